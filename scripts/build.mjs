@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { bundleTypeScript } from './bundle-typescript.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const require = createRequire(import.meta.url);
@@ -15,6 +16,7 @@ function compile(...flags) {
 }
 
 rmSync('dist', { recursive: true, force: true });
+bundleTypeScript();
 compile();
 compile(
   ...'--outDir dist/esm --module esnext --moduleResolution bundler --declaration false --noCheck'.split(' '),

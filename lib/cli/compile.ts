@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
-import ts from 'typescript';
+import ts from '#typescript';
 import { HsmError } from '../errors/hsm-error.js';
 import { OWN_PACKAGE, type Compiled } from './hooks.js';
 import { describeDiagnostics, optionsFor } from './tsconfig.js';

@@ -1,6 +1,6 @@
 // What a project's tsconfig.json says about the meaning of its code.
 import path from 'node:path';
-import ts from 'typescript';
+import ts from '#typescript';
 import { HsmError } from '../errors/hsm-error.js';
 
 const SHOWN_ERRORS = 5;

@@ -47,7 +47,10 @@ function installed(): string {
     });
     write(target, { [`dist/cjs/${name.replace(/ts$/, 'js')}`]: outputText });
   }
-  write(target, { 'dist/cjs/index.mjs': "export * from './index.js';" });
+  write(target, {
+    'dist/cjs/index.mjs': "export * from './index.js';",
+    'dist/typescript/index.js': "module.exports = require('typescript');",
+  });
   cpSync(path.join(root, 'package.json'), path.join(target, 'package.json'));
   symlinkSync(path.join(root, 'node_modules'), path.join(target, 'node_modules'), 'junction');
   return (home = folder);

@@ -1,7 +1,28 @@
 import { spawnSync } from 'node:child_process';
+import { lstatSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { bare, project, read, run } from './scratch.js';
+import { bare, project, projectWith, read, run, tarball } from './scratch.js';
+
+describe('an install of the package alone', () => {
+  it('takes 9 MB or less, in bytes and on the disk', () => {
+    const folder = path.join(bare(), 'node_modules');
+    const names = ['.', ...readdirSync(folder, { recursive: true, encoding: 'utf8' })];
+    const entries = names.map((name) => lstatSync(path.join(folder, name)));
+    const bytes = entries.reduce((sum, { size }) => sum + size, 0);
+    // What `du` gives on the usual blocks of 4 kB, whatever this disk has.
+    const onDisk = entries.reduce((sum, { size }) => sum + Math.ceil(size / 4096) * 4096, 0);
+    expect(bytes).to.be.within(1e6, 9e6);
+    expect(onDisk).to.be.at.most(9e6);
+  });
+
+  it("has the compiler's licence and notices", () => {
+    const shipped = (name: string) => read(bare(), 'node_modules/hsmith/dist/typescript', name);
+    for (const name of ['LICENSE.txt', 'ThirdPartyNoticeText.txt'])
+      expect(shipped(name)).to.equal(read('node_modules/typescript', name));
+    expect(shipped('index.js').slice(0, 1000)).to.match(/changed by minifying[^]*Copyright \(c\) Microsoft/);
+  });
+});
 
 describe('the command, straight after installing the package alone', () => {
   const command = () => path.join(bare(), 'node_modules/.bin/hsmith');
@@ -22,6 +43,20 @@ describe('the command, straight after installing the package alone', () => {
       });
     }
   }
+
+  it('checks a .ts file in a project on TypeScript 7, under both kinds of decorator', () => {
+    const { devDependencies } = JSON.parse(read(__dirname, 'toolchains/package.json')) as {
+      devDependencies: Record<string, string>;
+    };
+    const installed = projectWith(tarball(), devDependencies['typescript-7'].replace('npm:', ''));
+    expect(read(installed, 'node_modules/typescript/package.json')).to.match(/"version": "7\./);
+    for (const legacy of [false, true]) {
+      const compilerOptions = { experimentalDecorators: legacy, emitDecoratorMetadata: legacy };
+      const folder = project({ ...source, 'tsconfig.json': { compilerOptions } }, installed);
+      const output = run(folder, path.join(installed, 'node_modules/.bin/hsmith'), 'check', 'player.ts');
+      expect(output).to.equal('Stereo: no findings\n');
+    }
+  });
 
   it('gives its version', () => {
     expect(read('package.json')).to.include(`"version": "${run(bare(), command(), '--version').trim()}"`);

@@ -1,0 +1,23 @@
+// Puts a minified TypeScript compiler in dist/, for the command. As a dependency it would take seven times the room.
+// The command imports it as `#typescript`, which package.json maps to this copy and a bundler must leave external.
+import { transformSync } from 'esbuild';
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+
+const require = createRequire(import.meta.url);
+
+export function bundleTypeScript() {
+  const folder = new URL('../dist/typescript/', import.meta.url);
+  mkdirSync(folder, { recursive: true });
+  const { version } = require('typescript/package.json');
+  const { code } = transformSync(readFileSync(require.resolve('typescript'), 'utf8'), {
+    minify: true,
+    target: 'node20',
+    legalComments: 'inline',
+    // The Apache licence asks that a changed file says so, and that the licence and notices go with it.
+    banner: `// TypeScript ${version}, changed by minifying. See LICENSE.txt and ThirdPartyNoticeText.txt in this folder.`,
+  });
+  writeFileSync(new URL('index.js', folder), code);
+  for (const name of ['LICENSE.txt', 'ThirdPartyNoticeText.txt'])
+    copyFileSync(require.resolve(`typescript/${name}`), new URL(name, folder));
+}
