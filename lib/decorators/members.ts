@@ -1,7 +1,9 @@
 import type * as handles from '../chart/handles.js';
-import { HsmError } from '../errors/hsm-error.js';
+import { mayDefineField, watchClassDecorators } from './defined-fields.js';
 import { isMachineClass } from './definition.js';
+import { metadataOf, refuse2018Form } from './dialect.js';
 import { declarationsFor, type Member, type MemberKind, type StateOptions } from './metadata.js';
+import { emittedType } from './polyfill.js';
 import { RESERVED_NAMES, standInFor } from './unmounted.js';
 
 /** Decorates a field, as a standard or as a legacy decorator. */
@@ -43,38 +45,60 @@ function classOf(target: object): object {
   return typeof target === 'function' ? target : target.constructor;
 }
 
+/** What a legacy decorator is given. Babel alone describes a field, with the function that gives its first value. */
+type LegacyDescriptor = PropertyDescriptor & { initializer?: (() => unknown) | null };
+
+/** Keeps a field's own definition from hiding its stand-in. Gives what the legacy decorator returns. */
+function keepStandIn(type: object, member: Member, field?: LegacyDescriptor): LegacyDescriptor | undefined {
+  if (!member.standIn) return undefined;
+  if (field?.initializer !== undefined) {
+    return {
+      ...field,
+      initializer() {
+        return field.initializer?.call(this) ?? member.standIn;
+      },
+    };
+  }
+  member.hidden = mayDefineField(type, member.name);
+  if (member.hidden) watchClassDecorators();
+  return undefined;
+}
+
 function decorator(kind: MemberKind, place: 'field' | 'method'): unknown {
   const decorate = (
     options: StateOptions | undefined,
     target: object,
     key: string | symbol | ClassMemberDecoratorContext,
-    descriptor?: PropertyDescriptor,
+    descriptor?: LegacyDescriptor,
   ): unknown => {
+    refuse2018Form(kind, target);
     const standard = typeof key === 'object';
     const name = standard ? key.name : key;
     const fits = standard
       ? key.kind === place && !key.static && !key.private
       : typeof target !== 'function' && (typeof descriptor?.value === 'function') === (place === 'method');
-    const member = { ...options, kind, name: String(name), misplaced: !fits || typeof name !== 'string' };
+    const member = {
+      ...options,
+      kind,
+      name: String(name),
+      misplaced: !fits || typeof name !== 'string',
+    };
 
     if (standard) {
-      if (!key.metadata) {
-        throw new HsmError(
-          'INVALID_DEFINITION',
-          `@${kind} needs decorator metadata: use TypeScript 5.2 or later.`,
-        );
-      }
-      const standIn = declareMember(key.metadata, member);
+      const standIn = declareMember(metadataOf(kind, key), member);
       return standIn && ((own: unknown) => own ?? standIn);
     }
-    const type: unknown = Reflect.getOwnMetadata('design:type', target, key);
+    const type = emittedType(target, key);
     if (kind === 'State' && isMachineClass(type)) member.machine ??= type;
     declareOnPrototype(target, member);
-    return undefined;
+    return keepStandIn(target.constructor, member, descriptor);
   };
-  type Use = [target: object, key: string, descriptor?: PropertyDescriptor];
-  return (...first: Use | [StateOptions?]) =>
-    first.length > 1 ? decorate(undefined, ...(first as Use)) : (...use: Use) => decorate(first[0], ...use);
+  type Use = [target: object, key: string, descriptor?: LegacyDescriptor];
+  return (...first: Use | [StateOptions?]) => {
+    if (first.length > 1) return decorate(undefined, ...(first as Use));
+    refuse2018Form(kind, first[0]);
+    return (...use: Use) => decorate(first[0], ...use);
+  };
 }
 
 /** The handle of a state: the type of a field marked `@State`. */

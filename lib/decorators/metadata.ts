@@ -1,4 +1,3 @@
-import 'reflect-metadata/lite';
 import type { MachineClass } from './definition.js';
 
 /** The options of `@State`. */
@@ -24,6 +23,8 @@ export interface Member extends StateOptions {
   readonly misplaced?: boolean;
   /** What its field holds until the instance is mounted. */
   standIn?: object;
+  /** Set if the class's own definition of the field hides the stand-in. */
+  hidden?: boolean;
 }
 
 /** What one use of `@Transitions` said. */
@@ -41,24 +42,21 @@ export interface Declarations {
   readonly tables: Table[];
 }
 
-const KEY = 'hsmith:declarations';
+// Not in Reflect's metadata, which is lost when a program loads another polyfill.
+const stored = new WeakMap<object, Declarations>();
 
 // Compilers give standard decorators a metadata object only if this symbol exists, and Node 20 lacks it.
 const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
 
-function storedOn(holder: object): Declarations | undefined {
-  return Reflect.getOwnMetadata(KEY, holder) as Declarations | undefined;
-}
-
 /** The declarations to add to: `holder` is a class, or a standard decorator's metadata object. */
 export function declarationsFor(holder: object): Declarations {
-  const declarations = storedOn(holder) ?? { members: [], tables: [] };
-  Reflect.defineMetadata(KEY, declarations, holder);
+  const declarations = stored.get(holder) ?? { members: [], tables: [] };
+  stored.set(holder, declarations);
   return declarations;
 }
 
 /** What a class declares itself, under either kind of decorator. */
 export function declaredBy(type: object): Declarations | undefined {
   const standard = Object.hasOwn(type, METADATA) && (type as Record<symbol, object | null>)[METADATA];
-  return storedOn(type) ?? (standard ? storedOn(standard) : undefined);
+  return stored.get(type) ?? (standard ? stored.get(standard) : undefined);
 }

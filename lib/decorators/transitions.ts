@@ -1,5 +1,7 @@
 import type { Event, State } from '../chart/handles.js';
+import { originalOf, replacementFor, tableDecorators } from './defined-fields.js';
 import type { HsmDefinition, MachineClass } from './definition.js';
+import { metadataOf, refuse2018Form } from './dialect.js';
 import { declarationsFor } from './metadata.js';
 import type { MachineReference, TableItem } from './rows.js';
 
@@ -14,31 +16,16 @@ export type Members<M> = MachineReference & {
   ]: M[K] extends HsmDefinition ? Members<M[K]> : M[K];
 };
 
-/**
- * Legacy decorators cannot give a field its first value, and under `useDefineForClassFields` the
- * class sets every field to undefined, hiding the stand-ins on its prototype. This uncovers them.
- */
-function withStandIns(Declared: new (...args: unknown[]) => object): object {
-  const fields = declarationsFor(Declared).members.filter(({ standIn }) => standIn);
-  const Primed = class extends Declared {
-    constructor(...args: unknown[]) {
-      super(...args);
-      const own = this as Record<string, unknown>;
-      // Only a state can have a value of its own, and looking costs as much as setting.
-      for (const { kind, name, standIn } of fields) {
-        if (kind === 'Event' || own[name] === undefined) own[name] = standIn;
-      }
-    }
-  };
-  return Object.defineProperty(Primed, 'name', { value: Declared.name });
-}
-
 /** Gives a machine its rows. The table is read once, when the class is first used. */
 export function Transitions<M extends HsmDefinition>(
   table: (m: Members<M>) => readonly TableItem[],
 ): (target: MachineClass<M>, context?: ClassDecoratorContext) => void {
-  return (target, context) => {
-    declarationsFor(context?.metadata ?? target).tables.push({ write: table });
-    return context ? undefined : withStandIns(target as never);
+  const decorate = (target: object, context?: ClassDecoratorContext): object | undefined => {
+    refuse2018Form('Transitions', target);
+    const holder = context ? metadataOf('Transitions', context) : originalOf(target);
+    declarationsFor(holder).tables.push({ write: table });
+    return context ? undefined : replacementFor(target);
   };
+  tableDecorators.add(decorate);
+  return decorate;
 }
