@@ -1,133 +1,172 @@
-// Compiles a module and the project's files that it imports, in memory.
+// Compiles a module and the project's files that it imports, in memory. Types are not checked.
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import ts from '#typescript';
 import { HsmError } from '../errors/hsm-error.js';
-import { OWN_PACKAGE, type Compiled } from './hooks.js';
+import { emit } from './emit.js';
+import { NEEDS_COMPILING, SCRIPT, compilerNameOf, fileNameOf } from './file-kinds.js';
+import { chooseFormats, isEsmByName, needsModuleScope, type Dependency, type Format } from './formats.js';
+import type { Compiled, Import } from './hooks.js';
+import { askNode, type Resolution, type Resolver } from './resolver.js';
 import { describeDiagnostics, optionsFor } from './tsconfig.js';
 
-const isCommonJsName = (file: string): boolean => /\.c[jt]s$/.test(file);
-
-/** Whether a node has `import.meta`, or an `await` outside any function. */
-function needsModuleScope(node: ts.Node, topLevel = true): boolean {
-  if (ts.isMetaProperty(node)) return node.keywordToken === ts.SyntaxKind.ImportKeyword;
-  const awaits =
-    ts.isAwaitExpression(node) ||
-    (ts.isForOfStatement(node) && node.awaitModifier !== undefined) ||
-    (ts.isVariableDeclarationList(node) &&
-      (node.flags & ts.NodeFlags.BlockScoped) === Number(ts.NodeFlags.AwaitUsing));
-  if (awaits && topLevel) return true;
-  return (
-    ts.forEachChild(node, (child) => needsModuleScope(child, topLevel && !ts.isFunctionLike(node))) ?? false
-  );
+/** One specifier in one of the project's files. */
+interface Use extends Resolution {
+  readonly source: ts.SourceFile;
+  readonly specifier: ts.StringLiteralLike;
 }
 
-function canRequire(specifier: string, from: string): boolean {
-  try {
-    createRequire(from).resolve(specifier);
-    return true;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== 'ERR_PACKAGE_PATH_NOT_EXPORTED';
-  }
+const pathOf = ({ fileName }: ts.SourceFile): string => path.resolve(fileNameOf(fileName));
+
+/** How a specifier is used. `import()` is lazy, and an import of types is erased. */
+function kindOf({ parent }: ts.StringLiteralLike): 'import' | 'require' | 'other' {
+  if (ts.isImportDeclaration(parent))
+    return parent.importClause?.phaseModifier === ts.SyntaxKind.TypeKeyword ? 'other' : 'import';
+  if (ts.isExportDeclaration(parent)) return parent.isTypeOnly ? 'other' : 'import';
+  const isCall = ts.isCallExpression(parent) && ts.isIdentifier(parent.expression);
+  return isCall || ts.isExternalModuleReference(parent) ? 'require' : 'other';
+}
+
+/** The exports that an import or a re-export asks for by name. */
+function namesAskedBy({ parent }: ts.StringLiteralLike): string[] {
+  const clause = ts.isImportDeclaration(parent) ? parent.importClause : undefined;
+  const list = ts.isExportDeclaration(parent) ? parent.exportClause : clause?.namedBindings;
+  const elements = list && 'elements' in list ? [...list.elements] : [];
+  return [
+    ...(clause?.name ? ['default'] : []),
+    ...elements.map((each) => (each.propertyName ?? each.name).text),
+  ];
 }
 
 /** The files of one entry. A whole program is used, because one file alone does not show which imports are types. */
 class Project {
-  readonly imports: Compiled['imports'] = new Map();
-  /** Whether it imports a package that only `import` can load. */
-  importsEsmPackage = false;
+  /** The imports of the latest program. */
+  uses: Use[] = [];
+  /** JavaScript that has declarations. The compiler would read those in its place, so it is a root of its own. */
+  readonly #generated = new Set<string>();
   readonly #options: ts.CompilerOptions;
   readonly #host: ts.CompilerHost;
 
-  constructor(readonly entry: string) {
-    const options = (this.#options = optionsFor(entry));
-    const host = (this.#host = ts.createCompilerHost(options));
-    const cache = ts.createModuleResolutionCache(process.cwd(), (name) => name, options);
-    host.resolveModuleNameLiterals = (literals, from) =>
-      literals.map(({ text }) => {
-        const resolved = ts.resolveModuleName(text, from, options, host, cache).resolvedModule;
-        return { resolvedModule: resolved && this.#note(text, from, resolved) };
+  constructor(
+    readonly entry: string,
+    readonly resolver: Resolver,
+  ) {
+    this.#options = optionsFor(entry);
+    const host = (this.#host = ts.createCompilerHost(this.#options));
+    const parsed = new Map<string, ts.SourceFile>();
+    host.getSourceFile = (name, settings) => {
+      const text = parsed.has(name) ? undefined : ts.sys.readFile(fileNameOf(name));
+      if (text !== undefined) parsed.set(name, ts.createSourceFile(name, text, settings, true));
+      return parsed.get(name);
+    };
+    host.resolveModuleNameLiterals = (specifiers, _name, _reference, _options, source) =>
+      specifiers.map((specifier) => {
+        const file = this.#follow(specifier, source);
+        return {
+          resolvedModule:
+            file === undefined ? undefined : { resolvedFileName: file, extension: extensionOf(file) },
+        };
       });
   }
 
-  #note(specifier: string, from: string, resolved: ts.ResolvedModuleFull): ts.ResolvedModuleFull | undefined {
-    const { resolvedFileName: file, isExternalLibraryImport } = resolved;
-    const isTypes = /\.d\.[cm]?ts$/.test(file);
-    if (isBuiltin(specifier) || OWN_PACKAGE.test(specifier)) return isTypes ? resolved : undefined;
-    // A package of the same workspace may have nothing but its TypeScript sources.
-    if (isTypes || (isExternalLibraryImport && !/\.[cm]?tsx?$/.test(file))) {
-      if (!/\.d\.[cm]?ts$/.test(from) && !canRequire(specifier, from)) this.importsEsmPackage = true;
-      return isTypes ? resolved : undefined;
-    }
-    const known = this.imports.get(path.resolve(from)) ?? new Map<string, string>();
-    this.imports.set(path.resolve(from), known.set(specifier, path.resolve(file)));
-    return { ...resolved, isExternalLibraryImport: false };
+  /** Notes an import, and gives the file that the compiler is to read for it. */
+  #follow(specifier: ts.StringLiteralLike, source: ts.SourceFile): string | undefined {
+    if (source.isDeclarationFile) return this.resolver.typesOf(specifier.text, source.fileName);
+    if (!this.needsCompiling(source)) return undefined;
+    const resolution = this.resolver.resolve(specifier.text, pathOf(source));
+    this.uses.push({ ...resolution, source, specifier });
+    const { code = '', isOwn, types } = resolution;
+    if (!isOwn || !SCRIPT.test(code)) return types;
+    if (types === undefined || NEEDS_COMPILING.test(code)) return compilerNameOf(code);
+    this.#generated.add(code);
+    return types;
   }
 
-  program(module: ts.ModuleKind): ts.Program {
-    return ts.createProgram([this.entry], { ...this.#options, module }, this.#host);
+  /** Generated CommonJS is left as it is. A generated ES module may import as only a bundler allows. */
+  needsCompiling(source: ts.SourceFile): boolean {
+    return !source.isDeclarationFile && (ts.isExternalModule(source) || !this.#generated.has(pathOf(source)));
+  }
+
+  program(): ts.Program {
+    this.uses = [];
+    const { size } = this.#generated;
+    const program = ts.createProgram(
+      [this.entry, ...this.#generated].map(compilerNameOf),
+      this.#options,
+      this.#host,
+    );
+    return this.#generated.size > size ? this.program() : program;
   }
 }
 
-function sourcesOf(program: ts.Program): ts.SourceFile[] {
-  return program
-    .getSourceFiles()
-    .filter((file) => !file.isDeclarationFile && !file.fileName.endsWith('.json'));
+function extensionOf(file: string): string {
+  return /(\.d(\.\w+)?(?=\.[cm]?ts$))?\.\w+$/.exec(file)?.[0] ?? '';
 }
 
 /** Bytes of a legacy code page do no harm in a comment, but in a string they would change a name unnoticed. */
-function warnOfEncoding(file: ts.SourceFile): void {
-  const at = file.text.indexOf('\ufffd');
-  if (at < 0 || isUtf8(readFileSync(file.fileName))) return;
-  const place = `${path.relative('.', file.fileName)}:${String(file.getLineAndCharacterOfPosition(at).line + 1)}`;
+function warnOfEncoding(source: ts.SourceFile): void {
+  const at = source.text.indexOf('\ufffd');
+  if (at < 0 || isUtf8(readFileSync(pathOf(source)))) return;
+  const place = `${path.relative('.', pathOf(source))}:${String(source.getLineAndCharacterOfPosition(at).line + 1)}`;
   console.error(`hsmith: ${place}: this is not UTF-8, so some characters are lost. Save the file as UTF-8.`);
 }
 
-function inModulePackage(file: string): boolean {
-  const options = { module: ts.ModuleKind.NodeNext, moduleResolution: ts.ModuleResolutionKind.NodeNext };
-  return ts.getImpliedNodeFormatForFile(file, undefined, ts.sys, options) === ts.ModuleKind.ESNext;
+function dependenciesIn(program: ts.Program, uses: readonly Use[]): Dependency[] {
+  return uses.flatMap(({ source, specifier, code }) => {
+    const to = code === undefined ? undefined : program.getSourceFile(compilerNameOf(code));
+    const kind = kindOf(specifier);
+    return to && kind !== 'other' ? [{ from: source, to, isRequired: kind === 'require' }] : [];
+  });
 }
 
-/** Compiles to ES modules if the package or the code calls for them, and else to CommonJS. Types are not checked. */
-export function compile(entry: string, commonJs = false): Compiled {
-  const project = new Project(entry);
-  let program = project.program(ts.ModuleKind.ESNext);
-  if (!program.getSourceFile(entry))
-    throw new HsmError('NO_FILE', `Cannot read ${entry}. Check its permissions.`);
-  const errors = sourcesOf(program).flatMap((file) => program.getSyntacticDiagnostics(file));
-  if (errors.length > 0) throw new HsmError('COMPILE_FAILED', describeDiagnostics(errors));
+function needsImport({ source, specifier, isOwn }: Use): boolean {
+  if (isOwn || kindOf(specifier) !== 'import') return false;
+  return askNode(specifier.text, pathOf(source)).refusal === 'ERR_PACKAGE_PATH_NOT_EXPORTED';
+}
 
-  const wantsEsm = (file: ts.SourceFile): boolean =>
-    /\.m[jt]s$/.test(file.fileName) || needsModuleScope(file);
-  const esm =
-    !commonJs && (inModulePackage(entry) || project.importsEsmPackage || sourcesOf(program).some(wantsEsm));
-  if (!esm) program = project.program(ts.ModuleKind.CommonJS);
-
-  const files: Compiled['files'] = new Map();
-  for (const file of sourcesOf(program)) {
-    warnOfEncoding(file);
-    const name = path.resolve(file.fileName);
-    const isModule = ts.isExternalModule(file) || (inModulePackage(name) && !isCommonJsName(name));
-    const format =
-      (esm || /\.m[jt]s$/.test(name)) && isModule && !isCommonJsName(name) ? 'module' : 'commonjs';
-    program.emit(file, (_, code) => {
-      // The map names its source from the output folder, which does not exist.
-      files.set(name, { format, code: relocate(code, name) });
-    });
+function importsOf(source: ts.SourceFile, uses: readonly Use[]): Map<string, Import> {
+  const imports = new Map<string, Import>();
+  const isWrittenAsEsm = isEsmByName(source.fileName);
+  for (const { specifier, code, isOwn } of uses.filter((use) => use.source === source)) {
+    const names = [...(imports.get(specifier.text)?.names ?? []), ...namesAskedBy(specifier)];
+    imports.set(specifier.text, { code, isOwn, names, isWrittenAsEsm });
   }
-  return { files, imports: project.imports };
+  return imports;
 }
 
-function relocate(code: string, file: string): string {
-  return code.replace(
-    /(\/\/# sourceMappingURL=data:application\/json;base64,)(\S+)\s*$/,
-    (_, start: string, data: string) => {
-      const map = JSON.parse(Buffer.from(data, 'base64').toString()) as object;
-      return (
-        start + Buffer.from(JSON.stringify({ ...map, sources: [path.basename(file)] })).toString('base64')
-      );
-    },
+/**
+ * Compiles to ES modules if the package or the code calls for them, and else to CommonJS.
+ * With a `format`, the entry is wanted by a running file of that format.
+ */
+export function compile(entry: string, resolver: Resolver, format?: Format): Compiled {
+  const project = new Project(entry, resolver);
+  const draft = project.program();
+  const root = draft.getSourceFile(compilerNameOf(entry));
+  if (!root) throw new HsmError('NO_FILE', `Cannot read ${entry}. Check its permissions.`);
+  const sources = draft.getSourceFiles().filter((source) => project.needsCompiling(source));
+  const errors = sources.flatMap((source) => draft.getSyntacticDiagnostics(source));
+  if (errors.length > 0) throw new HsmError('COMPILE_FAILED', describeDiagnostics(errors));
+  sources.forEach(warnOfEncoding);
+
+  const formats =
+    format === 'commonjs'
+      ? new Map<ts.SourceFile, Format>(
+          sources.map((source) => [source, needsModuleScope(source) ? 'module' : format]),
+        )
+      : chooseFormats(
+          sources,
+          dependenciesIn(draft, project.uses),
+          format === 'module' || isEsmByName(entry) || project.uses.some(needsImport),
+        );
+  for (const [source, each] of formats)
+    source.impliedNodeFormat = each === 'module' ? ts.ModuleKind.ESNext : ts.ModuleKind.CommonJS;
+  // A program files its imports under their formats, so the draft no longer holds.
+  const program = project.program();
+  return new Map(
+    [...formats].map(([source, each]) => [
+      pathOf(source),
+      { ...emit(program, source, each), imports: importsOf(source, project.uses) },
+    ]),
   );
 }

@@ -1,94 +1,127 @@
 // Node's hooks for `import`, which serve what has been compiled. They run on a thread of their own.
 import { readFileSync } from 'node:fs';
-import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
+import { isBuiltin, type InitializeHook, type LoadHook, type ResolveHook } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import { ASSET, OWN_PACKAGE, isForBundler } from './file-kinds.js';
 
-/** A module and the project's files that it imports, by absolute path. */
-export interface Compiled {
-  readonly files: Map<string, { readonly format: 'module' | 'commonjs'; readonly code: string }>;
-  /** By importing file and specifier, the project's file that is meant. */
-  readonly imports: Map<string, Map<string, string>>;
+/** What a file asks of one specifier. `code` and `isOwn` are those of its `Resolution`. */
+export interface Import {
+  readonly code?: string;
+  readonly isOwn?: boolean;
+  readonly names: readonly string[];
+  /** If not, its default import of CommonJS heeds `__esModule`, as it does under `tsc` and bundlers. */
+  readonly isWrittenAsEsm: boolean;
 }
 
-/** These lead to the command's own copy of the package, since it would not know another copy's machines. */
-export const OWN_PACKAGE = /^hsmith(\/|$)/;
-/** What a component imports for its bundler. It has no bearing on a machine. */
-export const ASSET = /\.(css|s[ac]ss|less|svg|png|jpe?g|gif|webp|avif|woff2?|mp[34])(\?.*)?$/;
-const BLANK_ASSET = 'export default {};';
+export interface CompiledFile {
+  readonly format: 'module' | 'commonjs';
+  readonly code: string;
+  /** The exports of a CommonJS file, if Node could not find them in its source. */
+  readonly names?: readonly string[];
+  readonly imports: ReadonlyMap<string, Import>;
+}
 
-let compiled: Compiled;
+/** A module and the project's files that it imports, by absolute path. */
+export type Compiled = Map<string, CompiledFile>;
+
+type Wanted = Pick<Import, 'names' | 'isWrittenAsEsm'>;
+
+/** The parameter of a URL that says what its importer wants of a module that may be CommonJS. */
+const WANTED = 'hsmith-wanted';
+
+const compiled: Compiled = new Map();
+let port: MessagePort;
 let ownUrl: string;
 
 const pathOf = (url = ''): string => (url.startsWith('file:') ? fileURLToPath(url) : '');
+const urlOf = (code: string): string =>
+  isBuiltin(code) ? code.replace(/^(node:)?/, 'node:') : pathToFileURL(code).href;
 
-export const initialize: InitializeHook<{ compiled: Compiled; ownUrl: string }> = (data) => {
-  ({ compiled, ownUrl } = data);
+export const initialize: InitializeHook<{ port: MessagePort; ownUrl: string }> = (data) => {
+  ({ port, ownUrl } = data);
 };
+
+function receiveCompiled(): void {
+  for (let sent = receiveMessageOnPort(port); sent; sent = receiveMessageOnPort(port))
+    for (const [file, output] of sent.message as Compiled) compiled.set(file, output);
+}
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
+  receiveCompiled();
   if (OWN_PACKAGE.test(specifier)) return next(specifier, { ...context, parentURL: ownUrl });
-  const file = compiled.imports.get(pathOf(context.parentURL))?.get(specifier);
-  if (file !== undefined) return { url: pathToFileURL(file).href, shortCircuit: true };
+  const asked = compiled.get(pathOf(context.parentURL))?.imports.get(specifier);
+  let found: Awaited<ReturnType<ResolveHook>>;
   try {
-    return await next(specifier, context);
+    found = asked?.isOwn && asked.code ? { url: urlOf(asked.code) } : await next(specifier, context);
   } catch (error) {
     // Only the bundler may know where an asset is.
-    if (ASSET.test(specifier)) return { url: `data:text/javascript,${BLANK_ASSET}`, shortCircuit: true };
-    throw error;
+    const code =
+      asked?.code ?? (ASSET.test(specifier) && !specifier.endsWith('?raw') ? specifier : undefined);
+    if (code === undefined) throw error;
+    found = { url: urlOf(code) };
   }
+  const format = compiled.get(pathOf(found.url))?.format ?? found.format;
+  if (!asked?.names.length || format === 'module' || !pathOf(found.url))
+    return { ...found, shortCircuit: true };
+  const url = new URL(found.url);
+  url.searchParams.set(WANTED, JSON.stringify({ names: asked.names, isWrittenAsEsm: asked.isWrittenAsEsm }));
+  return { url: url.href, shortCircuit: true };
 };
 
-/** Exports a field of `all`, whose name may be a keyword. */
-function exportOf(name: string, index: number): string {
-  return `const _${String(index)} = all.${name}; export { _${String(index)} as ${name} };`;
-}
-
-/** An ES module that stands for a CommonJS one, whose names Node would look for in the uncompiled source. */
-function facadeOf(file: string, code: string): string {
-  const names = new Set(
-    [...code.matchAll(/\bexports(?:\.|, ")([\p{ID_Continue}$]+)/gu)].map(([, name]) => name),
-  );
-  names.delete('default');
+/** The part of an ES module that exports the fields of `all`, as a bundler does for CommonJS and JSON. */
+function exportsOfAll(names: readonly string[], heedsEsModule: boolean): string {
+  const fields = [...new Set(names)].filter((name) => name !== 'default').map((name) => JSON.stringify(name));
   return [
-    "import { createRequire } from 'node:module';",
-    `const all = createRequire(${JSON.stringify(file)})(${JSON.stringify(file)});`,
-    'export default all?.__esModule && "default" in all ? all.default : all;',
-    ...[...names].map(exportOf),
+    `export default ${String(heedsEsModule)} && all?.__esModule && 'default' in all ? all.default : all;`,
+    ...fields.map(
+      (name, index) => `const _${String(index)} = all?.[${name}]; export { _${String(index)} as ${name} };`,
+    ),
   ].join('\n');
 }
 
-/** A bundler would supply `import.meta.env`. No line is added, so that the source map stays true. */
-function withEnv(code: string): string {
-  return code.includes('import.meta.env') ? code.replace(/^(#!.*\r?\n)?/, '$1import.meta.env ??= {};') : code;
+/** An ES module that stands for what the hooks of `require` load. */
+function facadeOfRequired(file: string, names: readonly string[]): string {
+  return `import { createRequire } from 'node:module';
+    const all = createRequire(${JSON.stringify(file)})(${JSON.stringify(file)});
+    ${exportsOfAll(names, true)}`;
 }
 
-/** A bundler lets JSON be imported without the attribute that Node asks for, and by its keys. */
-function jsonModuleOf(file: string): string {
-  const text = readFileSync(file, 'utf8').replace(/^\ufeff/, '');
-  let data: unknown;
+/** An ES module that stands for what Node loads, with the names that Node may fail to find in CommonJS. */
+function facadeOfImported(url: string, isCommonJs: boolean, { names, isWrittenAsEsm }: Wanted): string {
+  const from = `from ${JSON.stringify(url)};`;
+  if (isCommonJs) return `import all ${from} export * ${from} ${exportsOfAll(names, !isWrittenAsEsm)}`;
+  return `export * ${from} ${names.includes('default') ? `export { default } ${from}` : ''}`;
+}
+
+function keysOfJson(file: string): string[] {
   try {
-    data = JSON.parse(text);
-  } catch (cause) {
-    throw new SyntaxError(`${file}: ${(cause as Error).message}`, { cause });
+    const keys = Object.keys(JSON.parse(readFileSync(file, 'utf8').replace(/^\ufeff/, '')) as object);
+    return keys.filter((key) => /^[A-Za-z_$][\w$]*$/.test(key));
+  } catch {
+    // `require` names the fault.
+    return [];
   }
-  const names = Object.keys(data ?? {}).filter((key) => /^[A-Za-z_$][\w$]*$/.test(key) && key !== 'default');
-  return [
-    `const all = JSON.parse(${JSON.stringify(text)});`,
-    'export default all;',
-    ...names.map(exportOf),
-  ].join('\n');
 }
 
-function sourceOf(file: string): string | undefined {
-  const output = compiled.files.get(file);
-  if (output?.format === 'module') return withEnv(output.code);
-  if (output && /\.c?tsx?$/.test(file)) return facadeOf(file, output.code);
-  return ASSET.test(file) ? BLANK_ASSET : undefined;
-}
+export const load: LoadHook = async (href, context, next) => {
+  const file = pathOf(href);
+  if (!file) return next(href, context);
+  const serve = (source: string): Awaited<ReturnType<LoadHook>> => ({
+    format: 'module',
+    source,
+    shortCircuit: true,
+  });
+  const output = compiled.get(file);
+  if (output?.format === 'module') return serve(output.code);
 
-export const load: LoadHook = (url, context, next) => {
-  const file = pathOf(url);
-  const isBareJson = file.endsWith('.json') && context.importAttributes.type === undefined;
-  const source = isBareJson ? jsonModuleOf(file) : sourceOf(file);
-  return source === undefined ? next(url, context) : { format: 'module', source, shortCircuit: true };
+  const url = new URL(href);
+  const wanted = JSON.parse(url.searchParams.get(WANTED) ?? 'null') as Wanted | null;
+  const names =
+    output?.names ?? (file.endsWith('.json') ? keysOfJson(file) : isForBundler(file) ? [] : undefined);
+  if (names) return serve(facadeOfRequired(file, [...names, ...(wanted?.names ?? [])]));
+  if (!wanted) return next(href, context);
+  url.searchParams.delete(WANTED);
+  const { format } = await next(url.href, context);
+  return serve(facadeOfImported(url.href, format === 'commonjs', wanted));
 };

@@ -6,6 +6,7 @@ import { suggest } from '../errors/nearest.js';
 import { Hsm } from '../executors/hsm.js';
 import { chartOfClass } from '../reader/read-chart.js';
 import { readScxmlChart } from '../scxml/index.js';
+import { DECLARATIONS, SCRIPT } from './file-kinds.js';
 
 /** A class, or an instance if the module has made one. */
 export type Subject = MachineClass | HsmDefinition;
@@ -88,7 +89,7 @@ export async function readSubject(file: string, wanted: string | undefined): Pro
     if (wanted === undefined) return readScxmlChart(file);
     throw new HsmError('INVALID_ARGUMENT', 'An SCXML document is one machine. Leave out --export.');
   }
-  if (!/\.([cm]?[jt]s|[jt]sx)$/.test(file) || /\.d\.[cm]?ts$/.test(file)) {
+  if (!SCRIPT.test(file) || DECLARATIONS.test(file)) {
     throw new HsmError(
       'NO_FILE',
       `${file} is not a module or a chart. Give a .ts, .mts, .cts, .tsx, .js, .mjs, .cjs, .jsx or .scxml file.`,

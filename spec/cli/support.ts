@@ -67,6 +67,12 @@ export function project(files: Files): string {
   return folder;
 }
 
+/** Links a folder of a project into its node_modules, as a workspace does. */
+export function link(folder: string, name: string): void {
+  mkdirSync(path.join(folder, 'node_modules'), { recursive: true });
+  symlinkSync(path.join(folder, 'packages', name), path.join(folder, 'node_modules', name), 'junction');
+}
+
 export function hsmith(cwd: string, args: string) {
   return spawnSync(process.execPath, commandLine(args), { cwd, encoding: 'utf8', timeout: 100_000 });
 }
