@@ -4,7 +4,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { entryPoints, root } from './entry-points.mjs';
+import { entryPoints, root } from './manifest.mjs';
 
 process.chdir(root);
 const scratch = fs.mkdtempSync(path.join(tmpdir(), 'hsmith-api-'));

@@ -21,7 +21,8 @@ async function bundle(names, from, folder) {
     contents: `export { ${names} } from '${from}';`,
     resolveDir: fileURLToPath(new URL(folder, import.meta.url)),
   };
-  const options = { stdin, bundle: true, format: 'esm', write: false, tsconfigRaw: {} };
+  const tsconfigRaw = { compilerOptions: { useDefineForClassFields: false } };
+  const options = { stdin, bundle: true, format: 'esm', write: false, tsconfigRaw };
   const [small, readable] = await Promise.all(
     [{ minify: true }, { minifyIdentifiers: true }].map((how) => build({ ...options, ...how })),
   );
@@ -40,13 +41,12 @@ async function sizeOf(modules) {
 
 await answer(async () => {
   const ours = await bundle(TYPICAL, 'hsmith', '../..');
-  const whole = await sizeOf(ours.modules);
+  // The built core is one file, so its parts are weighed in a bundle of the source.
+  const { modules } = await bundle(TYPICAL, './lib/index.ts', '../..');
+  const whole = await sizeOf(modules);
   const parts = [];
   for (const [name, pattern] of Object.entries(PARTS)) {
-    parts.push([
-      name,
-      whole - (await sizeOf(ours.modules.filter((text) => !pattern.test(text.split('\n')[0])))),
-    ]);
+    parts.push([name, whole - (await sizeOf(modules.filter((text) => !pattern.test(text.split('\n')[0]))))]);
   }
   return {
     hsmith: ours.size,

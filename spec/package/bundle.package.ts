@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { buildSync, type BuildOptions } from 'esbuild';
 import ts from 'typescript';
 import { observed } from './observed.js';
-import { bare, entryPoints, fixtures, project } from './scratch.js';
+import { bare, entryPoints, fixtures, project, read } from './scratch.js';
 
 function bundle(files: Record<string, string>, options: BuildOptions) {
   const { outputFiles, metafile } = buildSync({
@@ -44,12 +44,34 @@ describe('a bundle of the core', () => {
   });
 
   it('holds no module of an add-on', () => {
-    const folders = Object.keys(core().inputs).map(
-      (file) => `hsmith/${/dist\/esm\/([^/]+)\//.exec(file)?.[1]}`,
-    );
+    const folders = Object.keys(core().inputs)
+      .filter((file) => file.includes('dist/esm/'))
+      .flatMap((file) => {
+        const map = read(bare(), file.slice(file.indexOf('node_modules')) + '.map');
+        return [...map.matchAll(/source\/([^/"]+)\//g)].map(([, folder]) => `hsmith/${folder}`);
+      });
     expect(folders).to.include('hsmith/engine');
     expect(folders.filter((folder) => entryPoints.includes(folder))).to.deep.equal([]);
   });
+
+  for (const [entry, used, unused] of [
+    ['hsmith', 'SingleThreadedHsm', 'AsynchronousHsm defineMachine periodic timeSliced chartOf'],
+    ['hsmith', 'AsynchronousHsm', 'SingleThreadedHsm defineMachine periodic timeSliced chartOf'],
+    ['hsmith/persist', 'save', 'restore renameState SingleThreadedHsm defineMachine'],
+    ['hsmith/diagram', 'toMermaid', 'toDot toPlantUml SingleThreadedHsm defineMachine'],
+  ]) {
+    it(`leaves out what ${used} does not need`, () => {
+      const namesIn = (source: string) =>
+        identifiersIn(bundle({ 'src/main.ts': source }, { format: 'esm' }).code);
+      const others = unused.split(' ');
+      const [all, some] = [
+        `export * from 'hsmith'; export * from '${entry}';`,
+        `export { ${used} } from '${entry}';`,
+      ].map(namesIn);
+      expect(others.filter((name) => all.has(name))).to.deep.equal(others);
+      expect([used, ...others].filter((name) => some.has(name))).to.deep.equal([used]);
+    });
+  }
 
   it('names no eval, no Function and no global of Node', () => {
     const names = identifiersIn(core().code);

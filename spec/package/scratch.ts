@@ -37,7 +37,7 @@ export const npm = (cwd: string, ...args: string[]) =>
   run(cwd, 'npm', ...args, '--no-audit', '--no-fund', '--prefer-offline');
 
 /** Makes something on first use. A failure is kept too, so that it is not waited for again by each test. */
-function once<T>(make: () => T): () => T {
+export function once<T>(make: () => T): () => T {
   let outcome: { value: T } | { error: unknown } | undefined;
   return () => {
     try {
@@ -83,10 +83,10 @@ export function projectWith(...packages: string[]): string {
 /** A project with the package alone: no toolchain, no optional peer, no types of Node. */
 export const bare = once(() => projectWith(tarball()));
 
-/** The package with its optional peers and their types, as this repository has them, and the toolchains. */
-export const equipped = once(() => {
+/** The package with its optional peers and their types, as this repository has them, and what a folder here locks. */
+export function lockedProject(name: string): string {
   const folder = folderOf(temporary(), {});
-  cpSync(path.join(__dirname, 'toolchains'), folder, { recursive: true });
+  cpSync(path.join(__dirname, name), folder, { recursive: true });
   const peers = Object.entries(manifest.peerDependencies ?? {}).flatMap(([name, range]) => {
     const types = manifest.devDependencies[`@types/${name}`];
     return [
@@ -96,7 +96,9 @@ export const equipped = once(() => {
   });
   npm(folder, 'install', '--ignore-scripts', '--include=dev', tarball(), ...peers);
   return folder;
-});
+}
+
+export const equipped = once(() => lockedProject('toolchains'));
 
 /** A folder of these files, an ES module package unless they say otherwise, that sees what `parent` has installed. */
 export const project = (files: Files, parent = equipped()) =>

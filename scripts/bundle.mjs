@@ -1,0 +1,117 @@
+// Bundles lib/ into a few files for each entry point, as CommonJS and as ES modules. Node loads a few
+// files much faster than dozens. Rollup, unlike esbuild, splits CommonJS too, and leaves `const` and `class` as written.
+import { transform } from 'esbuild';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { rollup } from 'rollup';
+import ts from 'typescript';
+import { entryPoints, root } from './manifest.mjs';
+import { shipSource, sparseMaps } from './source-maps.mjs';
+
+/** Packages that are ES modules only, which Jest cannot `require`. They are copied in, with their licences. */
+const INLINED = ['devalue'];
+/** Modules that must run before a package is imported. A bundle's imports run first, so each keeps its own file. */
+const AHEAD_OF_IMPORTS = ['decorators/earlier-polyfill'];
+
+const require = createRequire(import.meta.url);
+const lib = path.join(root, 'lib');
+const sourceOf = (module) => path.join(lib, `${module}.ts`);
+const isInLib = (file) => file.startsWith(lib + path.sep);
+
+const { useDefineForClassFields } = ts.readConfigFile(path.join(root, 'tsconfig.build.json'), ts.sys.readFile)
+  .config.compilerOptions;
+
+const typescript = {
+  name: 'typescript',
+  resolveId(specifier, importer) {
+    if (INLINED.includes(specifier)) return require.resolve(specifier);
+    if (!importer || !specifier.startsWith('.')) return importer ? false : specifier;
+    const file = path.resolve(path.dirname(importer), specifier);
+    return isInLib(file) ? file.replace(/\.js$/, '.ts') : file;
+  },
+  async transform(source, file) {
+    const { code, map } = await transform(source, {
+      loader: isInLib(file) ? 'ts' : 'js',
+      target: 'es2022',
+      // React Native's Babel preset refuses them.
+      supported: { 'class-static-blocks': false },
+      tsconfigRaw: { compilerOptions: { useDefineForClassFields } },
+      sourcemap: 'external',
+    });
+    return { code, map, meta: { forClient: /^['"]use client['"]/m.test(code) } };
+  },
+};
+
+/** The command finds its own files by their paths, so each stays where it is. */
+const command = {
+  name: 'command',
+  buildStart() {
+    for (const name of fs.readdirSync(path.join(lib, 'cli'), { recursive: true })) {
+      if (!name.endsWith('.ts') || name.endsWith('.d.ts')) continue;
+      const fileName = path.join('cli', name.replace(/ts$/, 'js'));
+      const id = path.join(lib, 'cli', name);
+      this.emitFile({ type: 'chunk', id, fileName, preserveSignature: 'allow-extension' });
+    }
+  },
+};
+
+/** Puts all that `hsmith` imports in one file, which every entry point shares. Rollup divides the rest by use. */
+function coreChunks() {
+  let core;
+  return (file, { getModuleInfo }) => {
+    if (!core) {
+      core = new Set(getModuleInfo(sourceOf('index')).importedIds);
+      for (const each of core) for (const next of getModuleInfo(each).importedIds) core.add(next);
+    }
+    if (AHEAD_OF_IMPORTS.map(sourceOf).includes(file)) return path.basename(file, '.ts');
+    return core.has(file) ? 'core' : undefined;
+  };
+}
+
+/** Rollup drops directives, and React's server components need this one. */
+const useClient = {
+  name: 'use-client',
+  banner(chunk) {
+    return chunk.moduleIds.some((file) => this.getModuleInfo(file).meta.forClient) ? "'use client';" : '';
+  },
+};
+
+async function write(format, plugins) {
+  const build = await rollup({
+    input: Object.fromEntries(entryPoints.map(({ module }) => [module, sourceOf(module)])),
+    plugins: [typescript, useClient, sparseMaps, ...plugins],
+    onwarn({ code, message }) {
+      if (code !== 'MODULE_LEVEL_DIRECTIVE' && code !== 'EMPTY_BUNDLE') throw new Error(message);
+    },
+  });
+  const { output } = await build.write({
+    format,
+    dir: path.join(root, 'dist', format),
+    manualChunks: coreChunks(),
+    onlyExplicitManualChunks: true,
+    chunkFileNames: 'shared/[name].js',
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+    generatedCode: { preset: 'es2015', symbols: false },
+    exports: 'named',
+    esModule: true,
+    sourcemap: true,
+    sourcemapExcludeSources: true,
+    sourcemapPathTransform: shipSource,
+  });
+  await build.close();
+  return output;
+}
+
+/** Writes dist/cjs, dist/esm and dist/source. Gives the names that each entry point exports, by its module. */
+export async function bundle() {
+  await write('cjs', [command]);
+  const chunks = await write('esm', []);
+  for (const name of INLINED)
+    fs.cpSync(
+      path.join(root, 'node_modules', name, 'LICENSE'),
+      path.join(root, 'dist/source', name, 'LICENSE'),
+    );
+  return new Map(chunks.filter(({ isEntry }) => isEntry).map(({ name, exports }) => [name, exports]));
+}
