@@ -1,4 +1,5 @@
 import type { EventNode } from '../chart/nodes.js';
+import type { Event, State } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { failOperation } from '../engine/failures.js';
 import { FORCE, START, STOP, drain, handle, isFree, pump } from '../engine/pump.js';
@@ -11,7 +12,7 @@ import { CALLER, type Outcome, type Step } from '../engine/step.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { microtask } from '../policies/built-in.js';
 import { Hsm, needsTick, notRunning, type RunUntilOptions } from './hsm.js';
-import type { EventArguments, EventKey, StateKey } from './names.js';
+import type { EventArguments, EventName, StateId } from './names.js';
 import { overlap } from './overlap.js';
 import { waitUntil } from './wait-for.js';
 
@@ -110,7 +111,10 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
     await request(this, STOP);
   }
 
-  dispatch<E extends EventKey<M>>(event: E, ...payload: EventArguments<M, E>): Promise<boolean>;
+  dispatch<E extends EventName<M> | Event<unknown>>(
+    event: E,
+    ...payload: EventArguments<M, E>
+  ): Promise<boolean>;
   dispatch(event: unknown, payload?: unknown): Promise<boolean> {
     return request(this, eventOf(this.chart, event), payload);
   }
@@ -119,13 +123,13 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
     return request(this, this.chart.tick);
   }
 
-  async forceState(state: StateKey<M>): Promise<void> {
+  async forceState(state: StateId<M> | State | HsmDefinition): Promise<void> {
     const target = stateOf(this, state);
     if (this.status !== 'running') throw notRunning(this);
     await request(this, FORCE, target);
   }
 
-  async runUntil(state: StateKey<M>, options?: RunUntilOptions): Promise<number> {
+  async runUntil(state: StateId<M> | State | HsmDefinition, options?: RunUntilOptions): Promise<number> {
     // States that the step under way only passes through do not count.
     if (this.activeStep) await waitUntil(this, () => true);
     let ticks = 0;

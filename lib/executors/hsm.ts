@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { activeLeaves, isActive, type Cells, type Chart } from '../chart/chart.js';
-import { anyEvent } from '../chart/handles.js';
+import { anyEvent, type Event, type State } from '../chart/handles.js';
 import type { EventNode } from '../chart/nodes.js';
 import { LINK, type HsmContext, type HsmDefinition } from '../decorators/definition.js';
 import { listen } from '../engine/listeners.js';
@@ -20,7 +20,7 @@ import type { Step } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { mountMachine } from '../reader/mount.js';
 import { Context } from './context.js';
-import type { EventArguments, EventKey, EventName, EventPayload, StateId, StateKey } from './names.js';
+import type { EventArguments, EventName, EventPayload, StateId, StateKey } from './names.js';
 import { waitUntil, type WaitOptions } from './wait-for.js';
 
 // Compilers' `using` falls back on these very symbols where the runtime has none.
@@ -124,7 +124,7 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   /** Cannot be called. Only with a second signature does the compiler let any executor pass as a plain `Hsm`. @hidden */
   abstract dispatch(a: never, b: never, c: never, ...rest: never): boolean | Promise<boolean>;
   /** Queues an event, runs the queue, and says whether a row took this event. */
-  abstract dispatch<E extends EventKey<M>>(
+  abstract dispatch<E extends EventName<M> | Event<unknown>>(
     event: E,
     ...payload: EventArguments<M, E>
   ): boolean | Promise<boolean>;
@@ -133,19 +133,22 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   abstract tick(): boolean | Promise<boolean>;
 
   /** Goes to a state outside the table, with the proper exit and entry actions. */
-  abstract forceState(state: StateKey<M>): void | Promise<void>;
+  abstract forceState(state: StateId<M> | State | HsmDefinition): void | Promise<void>;
 
   /** Ticks until a state is active, and says how many ticks that took. */
-  abstract runUntil(state: StateKey<M>, options?: RunUntilOptions): number | Promise<number>;
+  abstract runUntil(
+    state: StateId<M> | State | HsmDefinition,
+    options?: RunUntilOptions,
+  ): number | Promise<number>;
 
   /** Queues an event, for the policy to run. It may be called before `start`. */
-  sendEvent<E extends EventKey<M>>(event: E, ...payload: EventArguments<M, E>): void;
+  sendEvent<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): void;
   sendEvent(event: unknown, payload?: unknown): void {
     send(this, eventOf(this.chart, event), payload);
   }
 
   /** Whether a state is active, as a leaf or above one. */
-  isIn(state: StateKey<M>): boolean {
+  isIn(state: StateId<M> | State | HsmDefinition): boolean {
     return isActive(this.cells, stateOf(this, state));
   }
 
@@ -158,13 +161,13 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   }
 
   /** Whether a row would take this event now. It asks the guards, and runs no action. */
-  can<E extends EventKey<M>>(event: E, ...payload: EventArguments<M, E>): boolean;
+  can<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): boolean;
   can(event: unknown, payload?: unknown): boolean {
     return canTake(this, eventOf(this.chart, event), payload);
   }
 
   /** The rows that would take this event now, or the guards that refuse it. It runs no action. */
-  explain<E extends EventKey<M>>(event: E, ...payload: EventArguments<M, E>): Explanation;
+  explain<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): Explanation;
   explain(event: unknown, payload?: unknown): Explanation {
     return explain(this, eventOf(this.chart, event), payload);
   }
@@ -177,7 +180,10 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   }
 
   /** Calls `listener` after each step in which a row took this event. Returns its unsubscribe function. */
-  on<E extends EventKey<M>>(event: E, listener: (payload: EventPayload<M, E>) => void): () => void {
+  on<E extends EventName<M> | Event<unknown>>(
+    event: E,
+    listener: (payload: EventPayload<M, E>) => void,
+  ): () => void {
     const wanted = event === anyEvent ? undefined : eventOf(this.chart, event);
     const isWanted = ({ kind, name }: EventNode): boolean =>
       wanted ? kind === wanted.kind && name === wanted.name : kind === 'signal';
@@ -209,7 +215,7 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   }
 
   /** Resolves when a state is active or a predicate holds, now or after a step. Rejects if the machine ends elsewhere. */
-  waitFor<Goal extends StateKey<M>>(
+  waitFor<Goal extends StateId<M> | State | HsmDefinition>(
     goal: Goal | ((hsm: this) => boolean),
     options?: WaitOptions,
   ): Promise<void>;

@@ -1,10 +1,14 @@
 // The names and payloads that an executor accepts, worked out from the machine's class.
 import type { Event, State } from '../chart/handles.js';
 import type { HsmDefinition, PayloadArguments } from '../decorators/definition.js';
+import type { IfDecided } from '../decorators/if-decided.js';
 
 /** The names of the fields of `M` that hold a `T`. A field of type `any` or `never` holds nothing in particular. */
 export type FieldsOf<M, T> = {
-  [K in keyof M]-?: 0 extends 1 & M[K] ? never : [M[K]] extends [never] ? never : M[K] extends T ? K : never;
+  [K in keyof M]-?: IfDecided<
+    K,
+    0 extends 1 & M[K] ? null : [M[K]] extends [never] ? null : M[K] extends T ? [K] : null
+  >;
 }[keyof M] extends infer Name
   ? Name & string
   : never;
@@ -16,9 +20,10 @@ export type Place<M = unknown, Prefix extends string = string, Above = unknown> 
 export type Below<Places> =
   Places extends Place<infer M, infer Prefix, infer Above>
     ? {
-        [K in FieldsOf<M, HsmDefinition>]: M[K & keyof M] extends Above | M
-          ? never
-          : Place<M[K & keyof M], `${Prefix}${K}.`, Above | M>;
+        [K in FieldsOf<M, HsmDefinition>]: IfDecided<
+          K,
+          M[K & keyof M] extends Above | M ? null : [Place<M[K & keyof M], `${Prefix}${K}.`, Above | M>]
+        >;
       }[FieldsOf<M, HsmDefinition>]
     : never;
 
@@ -50,8 +55,22 @@ export type PathsAt<Places> =
       | `${Prefix}${IsOpen<M> extends true ? string : FieldsOf<M, State>}`
     : never;
 
-/** The name of any event of a machine, its sub-machines included. */
-export type EventName<M> =
+/** Its private member clashes with the `hsm` of a machine. */
+export declare class NoMachine {
+  private readonly hsm: unknown;
+}
+
+/** `M` with `never` for each machine. Unlike a conditional type, this goes by the constraint of a type parameter. */
+export type WithoutMachines<M> = { [K in keyof M]: M[K] & NoMachine };
+
+/** The types of the sub-machines at these places, including those that are type parameters. */
+export type MachinesAt<Places> =
+  Places extends Place<infer M>
+    ? { [K in keyof M]-?: IfDecided<K, string extends keyof WithoutMachines<M>[K] ? [M[K]] : null> }[keyof M]
+    : never;
+
+/** The names of the events that a machine is known to have. */
+export type KnownEvents<M> =
   IsOpen<M> extends true
     ? string
     : EventsAt<TreeOf<M>> extends infer Pair
@@ -60,10 +79,22 @@ export type EventName<M> =
         : never
       : never;
 
+/** The ids of the states that a machine is known to have. */
+export type KnownStates<M> =
+  IsOpen<M> extends true ? string : PathsAt<TreeOf<M>> extends infer Id extends string ? Id : never;
+
+// While a sub-machine is a type parameter, the next two accept the known names and wait for the rest.
+
+/** The name of any event of a machine, its sub-machines included. */
+export type EventName<M> = MachinesAt<TreeOf<M>> extends unknown ? KnownEvents<M> : KnownEvents<M>;
+
 /** The id of any state of a machine, such as `'Playing.Song1'`. */
 export type StateId<M> =
   // As a template, it has the compiler compare two executors member by member, so that each passes as a plain `Hsm`.
-  `${IsOpen<M> extends true ? string : PathsAt<TreeOf<M>> extends infer Id extends string ? Id : never}`;
+  `${MachinesAt<TreeOf<M>> extends unknown ? KnownStates<M> : KnownStates<M>}`;
+
+// Signatures spell these two unions out, since an error would show the alias in place of the valid names.
+// One that takes no handle has `event: E & string`, so that a refused name is still tried as all of EventKey.
 
 /** An event of a machine, by name or by handle. */
 export type EventKey<M> = EventName<M> | Event<unknown>;
@@ -81,12 +112,11 @@ export type Declared<M, E> =
         : never
       : never;
 
+/** Any one of these payloads. It takes them ready-made, as a test that names a generic machine stays undecided. */
+export type OneOf<Payloads> = [Payloads] extends [never] ? unknown : Payloads extends [infer P] ? P : never;
+
 /** What the event `E` of a machine carries. */
-export type EventPayload<M, E> = [Declared<M, E>] extends [never]
-  ? unknown
-  : Declared<M, E> extends [infer P]
-    ? P
-    : never;
+export type EventPayload<M, E> = OneOf<Declared<M, E>>;
 
 /** A payload that suits all of these. An event that carries nothing is suited by anything. */
 export type Suiting<Payloads> = (
@@ -95,14 +125,17 @@ export type Suiting<Payloads> = (
   ? All
   : never;
 
+/** The arguments that follow `E`, which is one of `Keys` and is declared with these payloads. */
+export type ArgumentsAfter<E, Keys, Payloads> =
+  // The compiler tries a name that it refuses as the whole of Keys. The error must be about the name.
+  [Keys] extends [E]
+    ? [payload?: unknown]
+    : string extends E
+      ? [payload?: unknown]
+      : PayloadArguments<[Payloads] extends [[void]] ? OneOf<Payloads> : Suiting<Payloads>>;
+
 /**
  * The arguments that follow the event `E` when it is sent. If `E` is one of several events, or
  * several machines declare it, the payload must suit them all.
  */
-export type EventArguments<M, E> =
-  // The compiler tries a name that it refuses as the whole of EventKey. The error must be about the name.
-  [EventKey<M>] extends [E]
-    ? [payload?: unknown]
-    : string extends E
-      ? [payload?: unknown]
-      : PayloadArguments<[Declared<M, E>] extends [[void]] ? EventPayload<M, E> : Suiting<Declared<M, E>>>;
+export type EventArguments<M, E> = ArgumentsAfter<E, EventKey<M>, Declared<M, E>>;

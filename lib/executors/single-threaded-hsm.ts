@@ -1,4 +1,5 @@
 import type { EventNode } from '../chart/nodes.js';
+import type { Event, State } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { failOperation } from '../engine/failures.js';
 import { FORCE, START, STOP, drain, handle, isFree, needsPump, pump, runNext } from '../engine/pump.js';
@@ -8,7 +9,7 @@ import { isUnderWay, type HsmOptions, type Run } from '../engine/run.js';
 import { CALLER, type Outcome, type Step } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm, needsTick, notRunning, type RunUntilOptions } from './hsm.js';
-import type { EventArguments, EventKey, StateKey } from './names.js';
+import type { EventArguments, EventName, StateId } from './names.js';
 
 function answer(outcome: Outcome | undefined): boolean {
   if (typeof outcome === 'object') throw outcome;
@@ -63,7 +64,7 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
   }
 
   /** Queues an event, runs the queue, and says whether a row took this event. From an action, it only queues. */
-  dispatch<E extends EventKey<M>>(event: E, ...payload: EventArguments<M, E>): boolean;
+  dispatch<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): boolean;
   dispatch(event: unknown, payload?: unknown): boolean {
     return request(this, eventOf(this.chart, event), payload);
   }
@@ -89,13 +90,13 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
     return request(this, this.chart.tick);
   }
 
-  forceState(state: StateKey<M>): void {
+  forceState(state: StateId<M> | State | HsmDefinition): void {
     const target = stateOf(this, state);
     if (this.status !== 'running') throw notRunning(this);
     request(this, FORCE, target);
   }
 
-  runUntil(state: StateKey<M>, options?: RunUntilOptions): number {
+  runUntil(state: StateId<M> | State | HsmDefinition, options?: RunUntilOptions): number {
     if (this.activeStep)
       throw new HsmError('NOT_RUNNING', 'runUntil cannot tick during a step. Call it from outside.');
     let ticks = 0;

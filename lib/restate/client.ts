@@ -1,8 +1,9 @@
 import type { Ingress } from '@restatedev/restate-sdk-clients';
+import type { Event } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
+import type { MemberKey } from '../decorators/transitions.js';
 import { HsmError } from '../errors/hsm-error.js';
 import type { EventArguments, EventName, StateId } from '../executors/names.js';
-import type { Event, State } from '../chart/handles.js';
 import { decode, encodeValue } from '../persist/values.js';
 import {
   recoverError,
@@ -24,11 +25,7 @@ export interface CallOptions {
 
 /** The `@Persist` fields of a machine by path. Types cannot tell which are marked, so each may be missing. */
 export type PersistedFields<M> = {
-  [
-    K in keyof M as M[K] extends State | Event<unknown> | HsmDefinition | ((...args: never) => unknown)
-      ? never
-      : K
-  ]?: M[K];
+  [K in keyof M as Exclude<K, MemberKey<M, K>>]?: M[K];
 } & Record<`${string}.${string}`, unknown>;
 
 /** Where a machine is, and what it holds. */
@@ -70,8 +67,8 @@ export class MachineClient<M extends HsmDefinition> {
   }
 
   /** Runs an event, and resolves when its effect is stored. A new key's machine is started first. */
-  dispatch<E extends EventName<M>>(
-    event: E,
+  dispatch<E extends EventName<M> | Event<unknown>>(
+    event: E & string,
     ...payload: EventArguments<M, E>
   ): Promise<DispatchReply<StateId<M>>>;
   async dispatch(event: string, payload?: unknown): Promise<DispatchReply> {
@@ -79,7 +76,10 @@ export class MachineClient<M extends HsmDefinition> {
   }
 
   /** Resolves when Restate has stored an event, without waiting for it to run or hearing if it fails. */
-  sendEvent<E extends EventName<M>>(event: E, ...payload: EventArguments<M, E>): Promise<void>;
+  sendEvent<E extends EventName<M> | Event<unknown>>(
+    event: E & string,
+    ...payload: EventArguments<M, E>
+  ): Promise<void>;
   async sendEvent(event: string, payload?: unknown): Promise<void> {
     const { name: service, key } = this;
     const opts = { opts: this.#options, delay: () => undefined };

@@ -61,7 +61,10 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
    *
    * @throws If the name is undeclared, the payload cannot be cloned, or the machine's thread has died.
    */
-  sendEvent<E extends EventName<M>>(event: E, ...payload: EventArguments<M, E>): void;
+  sendEvent<E extends EventName<M> | Event<unknown>>(
+    event: E & string,
+    ...payload: EventArguments<M, E>
+  ): void;
   sendEvent(event: string, payload?: unknown): void {
     this.#line.mirror.require('event', event);
     this.#line.send(event, payload);
@@ -72,7 +75,10 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
    *
    * @throws At once, if the name is undeclared or the payload cannot be cloned.
    */
-  dispatch<E extends EventName<M>>(event: E, ...payload: EventArguments<M, E>): Promise<boolean>;
+  dispatch<E extends EventName<M> | Event<unknown>>(
+    event: E & string,
+    ...payload: EventArguments<M, E>
+  ): Promise<boolean>;
   dispatch(event: string, payload?: unknown): Promise<unknown> {
     this.#line.mirror.require('event', event);
     return this.#line.call({ kind: 'dispatch', event, payload });
