@@ -37,8 +37,6 @@ export {
   type Within,
 } from './decorators/rows.js';
 export { Transitions, type Members } from './decorators/transitions.js';
-export type { Explanation, Refusal } from './engine/queries.js';
-export type { HsmOptions, HsmStatus } from './engine/run.js';
 export { HsmError, type HsmErrorCode, type HsmErrorDetails } from './errors/hsm-error.js';
 export { AsynchronousHsm, type AsynchronousHsmOptions } from './executors/asynchronous-hsm.js';
 export { Hsm, type RunUntilOptions } from './executors/hsm.js';
@@ -51,6 +49,7 @@ export type {
   StateKey,
 } from './executors/names.js';
 export { SingleThreadedHsm } from './executors/single-threaded-hsm.js';
+export type { Explanation, HsmOptions, HsmStatus, Refusal } from './executors/types.js';
 export type { WaitOptions } from './executors/wait-for.js';
 export { immediate, manual, microtask, periodic, timeSliced } from './policies/built-in.js';
 export type { ExecutionPolicy, Runner, Scheduler } from './policies/policy.js';

@@ -127,6 +127,6 @@ export function seal(chart: Chart): Chart {
   chart.blankCells = Array.from({ length: size }, (_, cell) => (cell < chart.top.lane ? null : EMPTY));
   chart.start = new Move(makeRow(chart.top, chart.top.initial, chart.top));
   chart.ticking = chart.states.filter((state) => state.tick.length > 0);
-  chart.restless = chart.always.sources.length > 0 || chart.hooks !== undefined;
+  chart.alwaysContinues = chart.always.sources.length > 0 || chart.hooks !== undefined;
   return chart;
 }

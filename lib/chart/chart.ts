@@ -77,10 +77,10 @@ export class Chart {
   blankCells: Cells = [];
   hooks: ChartHooks | undefined = undefined;
   /** Whether every step must look for more to do, even if nothing was raised. */
-  restless = false;
+  alwaysContinues = false;
 
   /** Whether an instance has been mounted, which shows the faults that the class alone does not. */
-  proven = false;
+  instanceChecked = false;
   /** What is wrong with the definition, and what is wrong only without an executor that awaits. */
   readonly faults = new Set<string>();
   readonly synchronousFaults = new Set<string>();

@@ -149,9 +149,9 @@ export class StateNode {
   /** The first cell of its history, if it is `remembered`. */
   memory = 0;
   /** The engine's own operations on it, made once and shared by all plans. */
-  readonly chores: Partial<Record<Role, Operation>> = {};
+  readonly engineOperations: Partial<Record<Role, Operation>> = {};
   /** `activeStates` while it is the only leaf, shared by all instances. */
-  alone: readonly string[] | undefined = undefined;
+  asActiveStates: readonly string[] | undefined = undefined;
 
   constructor(
     readonly id: string,

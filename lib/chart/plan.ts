@@ -58,7 +58,7 @@ class Planner {
   }
 
   #add(role: Role, state: StateNode): void {
-    this.#move.add((state.chores[role] ??= operation(role, state)));
+    this.#move.add((state.engineOperations[role] ??= operation(role, state)));
   }
 
   /** SCXML's `computeExitSet`, in reverse document order. */

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
-import { HsmDefinition, LINK, isMachineClass } from '../decorators/definition.js';
+import { HsmDefinition, isMachineClass } from '../decorators/definition.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import { AsynchronousHsm } from '../executors/asynchronous-hsm.js';
-import { Hsm } from '../executors/hsm.js';
+import type { Hsm } from '../executors/hsm.js';
+import { hostOf, hostOfMachine } from '../host/index.js';
 import { inspect } from '../inspect/index.js';
 import { soundChartOf } from '../reader/chart-of.js';
 import { readScxml } from '../scxml/index.js';
@@ -46,10 +47,7 @@ async function executorOf(file: string, options: Options): Promise<Hsm> {
     return simulationOf(subject);
   }
   if (isScxml(file)) return scxmlExecutor(file, options['allow-scripts']);
-  if (subject instanceof HsmDefinition) {
-    const run = subject[LINK]?.linkedRun;
-    return run instanceof Hsm ? (run as Hsm) : executorFor(subject);
-  }
+  if (subject instanceof HsmDefinition) return hostOfMachine(subject)?.executor ?? executorFor(subject);
   if (takesArguments(subject)) return simulate(subject, 'Its constructor takes arguments');
   try {
     return executorFor(new (subject as unknown as new () => HsmDefinition)());
@@ -70,7 +68,7 @@ export async function inspectFile(
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   // An entry action may fail or never end, and that is just what the page is there to show.
   if (hsm.status === 'idle') (async () => hsm.start())().catch(warn);
-  print(`Inspecting ${hsm.chart.name} at ${inspector.url}\nPress Ctrl+C to stop.\n`);
+  print(`Inspecting ${hostOf(hsm).chart.name} at ${inspector.url}\nPress Ctrl+C to stop.\n`);
   await interrupted;
   await inspector.close();
   return 0;

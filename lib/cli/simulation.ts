@@ -1,8 +1,8 @@
 // A machine's table, made runnable without the machine.
 import type { Method, UserFunction } from '../chart/nodes.js';
 import { HsmDefinition } from '../decorators/definition.js';
-import { raise } from '../engine/queue.js';
 import { AsynchronousHsm } from '../executors/asynchronous-hsm.js';
+import { hostOf } from '../host/index.js';
 import { soundChartOf } from '../reader/chart-of.js';
 import { charts } from '../reader/read-chart.js';
 import { standInChart } from '../testing/stand-in.js';
@@ -20,7 +20,7 @@ export function simulationOf(subject: Subject): AsynchronousHsm {
   const guards = new Set(original.rows.flatMap((row) => row.conditions.map(({ guard }) => guard.index)));
   const functionFor = ({ name, index, runs }: Method): UserFunction => {
     const answerIn = (payload: unknown): unknown => new Map(Object.entries(payload ?? {})).get(name);
-    if (guards.has(index)) return (payload) => answerIn(payload) ?? hsm.activeStep?.sequel.cause !== 'always';
+    if (guards.has(index)) return (payload) => answerIn(payload) ?? !hostOf(hsm).step?.isEventless;
     if (runs.length === 0) return () => SUPPOSED_MS;
     return async (_signal, payload) => {
       await new Promise((resolve) => setTimeout(resolve, SUPPOSED_MS));
@@ -30,7 +30,7 @@ export function simulationOf(subject: Subject): AsynchronousHsm {
   const chart = standInChart(original, {
     functionFor,
     entered() {},
-    raise: (event) => raise(hsm, event, undefined),
+    raise: (event) => hostOf(hsm).raise(event, undefined),
   });
   class Simulation extends HsmDefinition {}
   chart.mountings.push({

@@ -5,8 +5,8 @@ import type { Run } from './run.js';
 import type { Step } from './step.js';
 
 /** Whether the step has entered a state and not yet left it, supposing that it does either. */
-function isPresent({ cursor, plan, sequel }: Step, state: StateNode): boolean {
-  if (cursor === 0) return sequel.isPresent?.(state) ?? true;
+function isPresent({ cursor, plan, macrostep }: Step, state: StateNode): boolean {
+  if (cursor === 0) return macrostep.isPresent?.(state) ?? true;
   const current = plan.items[cursor - 1];
   return current.role !== 'row' && current.role !== 'cancel' && state.index <= current.state.index;
 }

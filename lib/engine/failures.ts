@@ -5,11 +5,11 @@ import type { HsmError } from '../errors/hsm-error.js';
 import { faultOf } from './report.js';
 import type { Run } from './run.js';
 import { beginSelection, isEnabled } from './select.js';
-import { sequelOf, type Step } from './step.js';
+import { macrostepOf, type Step } from './step.js';
 
 /** Notes an error, for the `onError` rows to see when the microstep is over. */
 export function fail(step: Step, error: HsmError, state: StateNode, operation?: Operation): void {
-  const { failures, handling } = sequelOf(step);
+  const { failures, handling } = macrostepOf(step);
   // As with a `catch` block, a handler's own error goes to the handlers further out.
   failures.push({ error, state: handling ? handling.state.parent : state, operation });
   step.trace?.errors.push(error);
@@ -17,11 +17,11 @@ export function fail(step: Step, error: HsmError, state: StateNode, operation?: 
 
 /** Gives up the current microstep before any state has changed. */
 function abandon(step: Step, error: HsmError): void {
-  const { sequel } = step;
-  sequel.abandoned = true;
-  if (sequel.cause === 'asked') step.taken = false;
-  if (sequel.cause === 'always') sequel.stuck = true;
-  if (sequel.handling) error.suppressed = [sequel.handling.error];
+  const { macrostep } = step;
+  macrostep.abandoned = true;
+  if (macrostep.cause === 'asked') step.taken = false;
+  if (macrostep.cause === 'always') macrostep.eventlessFailed = true;
+  if (macrostep.handling) error.suppressed = [macrostep.handling.error];
 }
 
 /** A guard threw: no row is taken. */
@@ -32,11 +32,11 @@ export function failSelection(run: Run, step: Step, error: HsmError): void {
 }
 
 function abandons(step: Step, { role }: Operation): boolean {
-  return role === 'row' || (role === 'exit' && !step.sequel.ending);
+  return role === 'row' || (role === 'exit' && !step.macrostep.ending);
 }
 
 /** Whether a later operation is skipped: all are after an abandonment, else the rest of that state's. */
-export function callsOff(step: Step, failed: Operation, later: Operation): boolean {
+export function skips(step: Step, failed: Operation, later: Operation): boolean {
   return (
     abandons(step, failed) ||
     (later.method !== undefined && later.state === failed.state && later.role === failed.role)
@@ -52,21 +52,21 @@ export function failOperation(step: Step, failed: Operation, cause: unknown): vo
   fail(step, error, failed.state, failed);
   if (abandons(step, failed)) abandon(step, error);
   const { items, size } = step.plan;
-  while (step.cursor < size && callsOff(step, failed, items[step.cursor])) step.cursor++;
+  while (step.cursor < size && skips(step, failed, items[step.cursor])) step.cursor++;
 }
 
 /** Selects the nearest enabled `onError` row for the oldest failure. With none, its error escapes. */
 export function selectHandler(run: Run, step: Step): void {
   const { chart, cells } = run;
-  const { sequel } = step;
-  const [{ error, state: origin }] = sequel.failures.splice(0, 1);
+  const { macrostep } = step;
+  const [{ error, state: origin }] = macrostep.failures.splice(0, 1);
   const { event, payload } = step;
   step.event = chart.error;
   step.payload = error;
   beginSelection(step);
   try {
     for (let state = origin; state !== chart.top; state = state.parent) {
-      sequel.handling = { error, state };
+      macrostep.handling = { error, state };
       const row =
         isActive(cells, state) &&
         state.rows.find((each) => each.events[0] === chart.error && isEnabled(run, step, each));
@@ -75,7 +75,7 @@ export function selectHandler(run: Run, step: Step): void {
         return;
       }
     }
-    sequel.escaped.push(error);
+    macrostep.unhandledErrors.push(error);
   } catch (guardError) {
     failSelection(run, step, guardError as HsmError);
   }

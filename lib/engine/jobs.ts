@@ -2,21 +2,26 @@
 import type { ActivityTask, EventNode, Task, Timer } from '../chart/nodes.js';
 import { Alarm } from '../clock/alarm.js';
 import { reasonOf } from '../errors/hsm-error.js';
-import { queueLimit, send } from './queue.js';
+import { queueLimit, send } from './sending.js';
 import { report, runtimeFault } from './report.js';
-import { clockOf, extrasOf, type Run } from './run.js';
+import { clockOf, servicesOf, type Run } from './run.js';
+import { JobTable } from './services.js';
 import type { Job } from './step.js';
+
+export function jobsOf(run: Run): JobTable {
+  return (servicesOf(run).jobs ??= new JobTable());
+}
 
 /** Lists a job as the current one of its task. */
 export function addJob(run: Run, task: Task, payload?: unknown): Job {
   const job: Job = { task, payload };
-  (extrasOf(run).jobs ??= new Map<Task, Job>()).set(task, job);
+  jobsOf(run).set(task, job);
   return job;
 }
 
 /** Queues a job's event, unless its state has been left. */
 export function deliver(run: Run, job: Job, event: EventNode, payload?: unknown): void {
-  if (run.extras?.jobs?.get(job.task) !== job) return;
+  if (run.services?.jobs?.get(job.task) !== job) return;
   job.queued = true;
   send(run, event, payload, job);
 }
@@ -26,8 +31,8 @@ export function startTimer(run: Run, timer: Timer, due: number, period?: number)
   const job = addJob(run, timer);
   const ring = (): void => {
     // Beats do not pile up behind a slow action, nor take the room that the user's events need.
-    const extras = extrasOf(run);
-    if (!(job.queued && (run.activeStep || extras.queue.size * 2 >= queueLimit(extras))))
+    const services = servicesOf(run);
+    if (!(job.queued && (run.activeStep || services.waiting.external.size * 2 >= queueLimit(services))))
       deliver(run, job, timer.event);
   };
   job.alarm = new Alarm(clockOf(run), ring, due, period);
@@ -37,10 +42,7 @@ export function startTimer(run: Run, timer: Timer, due: number, period?: number)
 /** Starts an activity. Whatever it throws, even before its first `await`, is its rejection. */
 export function startActivity(run: Run, activity: ActivityTask, payload: unknown): Job {
   const job = addJob(run, activity, payload);
-  if (run.extras?.launch) {
-    run.extras.launch(job);
-    return job;
-  }
+  if (!jobsOf(run).runsActivities) return job;
   const { fn, owner } = activity.method;
   const { signal } = (job.controller = new AbortController());
   const reportAs = (event: EventNode) => (result: unknown) => {
@@ -68,7 +70,7 @@ export function launch(run: Run, task: Task, payload: unknown): void {
 
 /** Ends the jobs of these tasks. Whatever they have queued becomes stale. */
 export function cancel(run: Run, tasks: Iterable<Task>): void {
-  const jobs = run.extras?.jobs;
+  const jobs = run.services?.jobs;
   for (const task of tasks) {
     const job = jobs?.get(task);
     jobs?.delete(task);

@@ -1,16 +1,15 @@
-// SCXML's main event loop: from one event, microstep after microstep until the machine is stable.
+// SCXML's macrostep: from one event, microstep after microstep until the machine is stable.
 import { activeLeaves, isActive } from '../chart/chart.js';
 import { makeRow } from '../chart/assemble.js';
 import { Move, StateNode, type ActivityTask, type EventNode } from '../chart/nodes.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { isComplete } from './configuration.js';
 import { fail, failSelection, selectHandler } from './failures.js';
-import { hold } from './queue.js';
-import { faultOf, turnAway } from './report.js';
-import type { Run } from './run.js';
+import { faultOf, reportUnhandled } from './report.js';
+import { servicesOf, type Run } from './run.js';
 import { deferrerOf, select } from './select.js';
-import { sequelOf, type Sequel, type Step } from './step.js';
-import { load } from './walk.js';
+import { macrostepOf, type Macrostep, type Step } from './step.js';
+import { load } from './microstep.js';
 
 /** How many microsteps before the limit are watched, to name the states of the loop. */
 const WATCHED_MICROSTEPS = 32;
@@ -31,14 +30,14 @@ function decline(run: Run, step: Step, event: EventNode, payload: unknown): void
   if (deferrer) {
     step.moves.size = 0;
     if (step.trace?.event === event) step.trace.deferredBy = deferrer;
-    hold(run, event, payload, event);
+    servicesOf(run).waiting.hold(event, payload, true);
   } else if (event.kind === 'rejected' && step.moves.size === 0) {
     const { method, state } = event.state?.tasks.find(
       (task) => task.method && task.rejected === event,
     ) as ActivityTask;
     fail(step, faultOf('ACTIVITY_FAILED', method, state, event, payload), state);
   } else if (step.moves.size === 0) {
-    turnAway(run, event, payload);
+    reportUnhandled(run, event, payload);
   }
 }
 
@@ -60,8 +59,8 @@ function selectOnly(step: Step, move: Move): void {
 }
 
 /** Selects the exit of every active state. */
-function selectEnd({ chart }: Run, step: Step, status: Sequel['ending']): void {
-  sequelOf(step).ending = status;
+function selectEnd({ chart }: Run, step: Step, status: Macrostep['ending']): void {
+  macrostepOf(step).ending = status;
   selectOnly(step, new Move(makeRow(chart.top, [], chart.top)));
 }
 
@@ -83,7 +82,7 @@ function loadTickActions({ chart, cells }: Run, step: Step): void {
   step.plan = step.scratch;
   step.moves.size = step.plan.size = step.plan.commitAt = step.plan.entriesAt = 0;
   for (const state of chart.ticking) if (isActive(cells, state)) step.plan.addAll(state.tick);
-  sequelOf(step).tickDue = true;
+  macrostepOf(step).tickDue = true;
 }
 
 /** Loads the first microstep of an event that the engine made itself. */
@@ -103,52 +102,53 @@ export function beginSpecial(run: Run, step: Step, event: EventNode, payload: un
 }
 
 /** Counts a microstep, and fails the step if it is one too many. */
-function exceedsLimit(run: Run, step: Step, sequel: Sequel): boolean {
-  const limit = run.extras?.options.maxMicrosteps ?? 10_000;
-  if (++sequel.microsteps < limit - WATCHED_MICROSTEPS) return false;
-  const leaves = (sequel.lastLeaves ??= new Set());
+function exceedsLimit(run: Run, step: Step, macrostep: Macrostep): boolean {
+  const limit = run.services?.options.maxMicrosteps ?? 10_000;
+  if (++macrostep.microsteps < limit - WATCHED_MICROSTEPS) return false;
+  const leaves = (macrostep.lastLeaves ??= new Set());
   for (const { id } of activeLeaves(run.chart, run.cells)) leaves.add(id);
-  if (sequel.microsteps <= limit) return false;
+  if (macrostep.microsteps <= limit) return false;
   const states = [...leaves];
   const error = new HsmError(
     'MICROSTEP_LIMIT',
     `The machine does not settle in ${states.join(', ')}. Break the loop of eventless rows or raised events, or raise maxMicrosteps.`,
     { state: states[0], event: step.event.name },
   );
-  sequel.escaped.push(error);
+  macrostep.unhandledErrors.push(error);
   step.trace?.errors.push(error);
   return true;
 }
 
 /** Selects what comes next, which may be nothing. Returns false when the step is over. */
-function selectNext(run: Run, step: Step, sequel: Sequel): boolean {
+function selectNext(run: Run, step: Step, macrostep: Macrostep): boolean {
   const { chart } = run;
-  const { raised } = sequel;
+  const { internalQueue } = macrostep;
   step.moves.size = 0;
-  sequel.handling = undefined;
-  sequel.cause = 'other';
+  macrostep.handling = undefined;
+  macrostep.cause = 'other';
   // The limit is checked before anything is taken off a list, so that what is left is accounted for.
-  if (sequel.failures.length > 0) {
-    if (exceedsLimit(run, step, sequel)) return false;
+  if (macrostep.failures.length > 0) {
+    if (exceedsLimit(run, step, macrostep)) return false;
     selectHandler(run, step);
     return true;
   }
-  if (sequel.tickDue) {
-    sequel.tickDue = false;
-    sequel.cause = 'asked';
+  if (macrostep.tickDue) {
+    macrostep.tickDue = false;
+    macrostep.cause = 'asked';
     offer(run, step, chart.tick, undefined, false);
     step.taken = step.moves.size > 0;
     return true;
   }
-  if (!sequel.stuck) {
-    sequel.cause = 'always';
-    if (!trySelect(run, step, chart.always) || step.moves.size > 0) return !exceedsLimit(run, step, sequel);
-    sequel.cause = 'other';
+  if (!macrostep.eventlessFailed) {
+    macrostep.cause = 'always';
+    if (!trySelect(run, step, chart.always) || step.moves.size > 0)
+      return !exceedsLimit(run, step, macrostep);
+    macrostep.cause = 'other';
   }
-  if (raised.size === 0) chart.hooks?.settled(run.cells[0] as object);
-  if (raised.size === 0 || exceedsLimit(run, step, sequel)) return false;
-  const { event, payload } = raised;
-  raised.drop();
+  if (internalQueue.size === 0) chart.hooks?.settled(run.cells[0] as object);
+  if (internalQueue.size === 0 || exceedsLimit(run, step, macrostep)) return false;
+  const { event, payload } = internalQueue;
+  internalQueue.drop();
   // The completion of a state that has since been left is stale.
   if (event.state === undefined || isComplete(run, event.state)) offer(run, step, event, payload, true);
   return true;
@@ -156,31 +156,31 @@ function selectNext(run: Run, step: Step, sequel: Sequel): boolean {
 
 /** Takes note of the microstep just walked. */
 function conclude(step: Step): void {
-  const { moves, sequel, trace, event, payload } = step;
+  const { moves, macrostep, trace, event, payload } = step;
   step.cursor = 0;
-  if (sequel.abandoned || sequel.ending || moves.size === 0) return;
-  if (sequel.cause !== 'always') trace?.heard.push({ event, payload });
+  if (macrostep.abandoned || macrostep.ending || moves.size === 0) return;
+  if (macrostep.cause !== 'always') trace?.heard.push({ event, payload });
   for (let index = 0; index < moves.size; index++) {
     const { row } = moves.items[index];
-    if (row.domain !== undefined) sequel.stuck = false;
+    if (row.domain !== undefined) macrostep.eventlessFailed = false;
     if (row.events.length > 0) trace?.taken.push(row);
   }
 }
 
 /** Loads the next microstep. Returns false when the step is over. */
 export function advance(run: Run, step: Step): boolean {
-  const sequel = sequelOf(step);
+  const macrostep = macrostepOf(step);
   conclude(step);
-  if (sequel.ending) return false;
-  if (sequel.finishing) {
-    sequel.handling = undefined;
+  if (macrostep.ending) return false;
+  if (macrostep.finishing) {
+    macrostep.handling = undefined;
     selectEnd(run, step, 'done');
   } else {
     do {
-      if (!selectNext(run, step, sequel)) return false;
+      if (!selectNext(run, step, macrostep)) return false;
     } while (step.moves.size === 0);
   }
-  sequel.abandoned = false;
+  macrostep.abandoned = false;
   load(run, step);
   return true;
 }

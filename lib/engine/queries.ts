@@ -2,8 +2,8 @@
 import { EMPTY, activeLeaves } from '../chart/chart.js';
 import type { EventNode } from '../chart/nodes.js';
 import { describeRow, type RowInfo } from '../chart/row-info.js';
-import { wake } from './queue.js';
-import { extrasOf, type Run } from './run.js';
+import { wake } from './sending.js';
+import { servicesOf, type Run } from './run.js';
 import { deferrerOf, select } from './select.js';
 import { Step, Trace } from './step.js';
 
@@ -38,25 +38,26 @@ export function activeIds(run: Run): readonly string[] {
   if (cells[lane] === EMPTY) return NO_STATES;
   if (width === 1) {
     const leaf = chart.states[cells[lane] as number];
-    return (leaf.alone ??= Object.freeze([leaf.id]));
+    return (leaf.asActiveStates ??= Object.freeze([leaf.id]));
   }
-  const extras = extrasOf(run);
-  const { active } = extras;
+  const services = servicesOf(run);
+  const active = services.activeStates;
   const ids = activeLeaves(chart, cells)
     .sort((left, right) => left.order - right.order)
     .map(({ id }) => id);
   const same = active?.length === ids.length && ids.every((id, index) => id === active[index]);
-  return same ? active : (extras.active = Object.freeze(ids));
+  return same ? active : (services.activeStates = Object.freeze(ids));
 }
 
 /** Selects for an event in a step of its own, which is thrown away. */
-function rehearse(run: Run, event: EventNode, payload: unknown, hopeful = false): Trace {
+function dryRun(run: Run, event: EventNode, payload: unknown, withoutPayload = false): Trace {
   const current = run.activeStep;
   const step = (run.activeStep = new Step());
   const trace = (step.trace = new Trace(event, payload));
   step.event = event;
   step.payload = payload;
-  step.hopeful = hopeful;
+  step.isQuery = true;
+  step.withoutPayload = withoutPayload;
   try {
     if (run.status !== 'running') return trace;
     select(run, step, event);
@@ -67,17 +68,17 @@ function rehearse(run: Run, event: EventNode, payload: unknown, hopeful = false)
   } finally {
     run.activeStep = current;
     // A guard may have sent an event, while the machine looked busy.
-    if (run.extras?.queue.size) wake(run, run.extras);
+    if (run.services?.waiting.external.size) wake(run, run.services);
   }
 }
 
-/** Whether a row would take the event. If `hopeful`, guards that need a payload are not asked. */
-export function canTake(run: Run, event: EventNode, payload: unknown, hopeful?: boolean): boolean {
-  return rehearse(run, event, payload, hopeful).taken.length > 0;
+/** Whether a row would take the event. If `withoutPayload`, guards that need a payload are not asked. */
+export function canTake(run: Run, event: EventNode, payload: unknown, withoutPayload?: boolean): boolean {
+  return dryRun(run, event, payload, withoutPayload).taken.length > 0;
 }
 
 export function explain(run: Run, event: EventNode, payload: unknown): Explanation {
-  const { taken, refused, deferredBy } = rehearse(run, event, payload);
+  const { taken, refused, deferredBy } = dryRun(run, event, payload);
   const fallback = refused.length > 0 ? 'refused' : 'unhandled';
   return {
     event: event.name,

@@ -18,7 +18,7 @@ export function faultOf(
 /** Gives an error that nobody asked for to `onError`, or else throws it as uncaught. */
 export function report(run: Run, error: HsmError): void {
   let uncaught: unknown = error;
-  const onError = run.extras?.options.onError;
+  const onError = run.services?.options.onError;
   if (onError) {
     try {
       onError(error);
@@ -49,9 +49,9 @@ export function reportListener(run: Run, event: EventNode, cause: unknown): void
 }
 
 /** Gives a declared event that nothing took to `onUnhandled`. */
-export function turnAway(run: Run, event: EventNode, payload: unknown): void {
+export function reportUnhandled(run: Run, event: EventNode, payload: unknown): void {
   try {
-    if (event.kind === 'signal') run.extras?.options.onUnhandled?.(event.name, payload);
+    if (event.kind === 'signal') run.services?.options.onUnhandled?.(event.name, payload);
   } catch (cause) {
     reportListener(run, event, cause);
   }

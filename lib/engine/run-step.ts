@@ -3,42 +3,43 @@ import { EMPTY } from '../chart/chart.js';
 import type { EventNode } from '../chart/nodes.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { cancel } from './jobs.js';
-import { dropListeners, notify } from './listeners.js';
+import { notify } from './listeners.js';
 import { advance, beginSpecial, offer } from './macrostep.js';
-import { report, runtimeFault, turnAway } from './report.js';
+import { report, runtimeFault, reportUnhandled } from './report.js';
 import type { Run } from './run.js';
-import { CALLER, Trace, borrowStep, returnStep, type Outcome, type Step, type Ticket } from './step.js';
-import { load, walk } from './walk.js';
+import { CALLER, Trace, borrowStep, returnStep, type Outcome, type Step, type Sender } from './step.js';
+import { load, execute } from './microstep.js';
 
 /** The machine has run its last exit actions: lets go of all that could keep it alive. */
 function end(run: Run, status: 'done' | 'stopped'): void {
-  const { extras } = run;
+  const { services } = run;
   run.status = status;
   if (status === 'stopped') run.cells.fill(EMPTY, run.chart.top.lane);
-  if (!extras) return;
-  cancel(run, extras.jobs?.keys() ?? []);
+  if (!services) return;
+  cancel(run, services.jobs?.keys() ?? []);
   try {
-    extras.scheduler?.detach?.();
+    services.scheduling.scheduler?.detach?.();
   } catch (cause) {
     report(run, runtimeFault(cause));
   }
-  extras.scheduler = undefined;
+  services.scheduling.scheduler = undefined;
 }
 
-/** Accounts for all that an eventful step leaves behind. Gives the error for whoever asked, if any. */
-function wrapUp(run: Run, step: Step): HsmError | undefined {
-  const { raised, failures, escaped, ending } = step.sequel;
-  step.over = true;
+/** Accounts for all that a macrostep leaves behind. Gives the error for whoever asked, if any. */
+function finishMacrostep(run: Run, step: Step): HsmError | undefined {
+  const { internalQueue, failures, unhandledErrors, ending } = step.macrostep;
+  step.finished = true;
   if (ending) end(run, ending);
-  for (; raised.size > 0; raised.drop()) turnAway(run, raised.event, raised.payload);
-  if (failures.length === 0 && escaped.length === 0) return undefined;
+  for (; internalQueue.size > 0; internalQueue.drop())
+    reportUnhandled(run, internalQueue.event, internalQueue.payload);
+  if (failures.length === 0 && unhandledErrors.length === 0) return undefined;
 
-  const errors = [...escaped, ...failures.splice(0).map(({ error }) => error)];
-  const asked = step.ticket === CALLER || typeof step.ticket === 'function';
+  const errors = [...unhandledErrors, ...failures.splice(0).map(({ error }) => error)];
+  const asked = step.sender === CALLER || typeof step.sender === 'function';
   const first = asked ? errors.shift() : undefined;
   for (const error of errors) {
     // Someone who catches the first error should not be brought down by a second.
-    if (first && !run.extras?.options.onError) (first.suppressed ??= []).push(error);
+    if (first && !run.services?.options.onError) (first.suppressed ??= []).push(error);
     else report(run, error);
   }
   return first;
@@ -46,24 +47,22 @@ function wrapUp(run: Run, step: Step): HsmError | undefined {
 
 function finish(run: Run, step: Step): Outcome {
   step.cursor = 0;
-  const outcome = (step.eventful ? wrapUp(run, step) : undefined) ?? step.taken;
-  const { extras } = run;
-  if (extras?.listeners !== undefined) {
-    step.over = true;
-    notify(run, extras, extras.listeners, step);
-    if (run.status !== 'running') dropListeners(extras);
+  const outcome = (step.hasMacrostep ? finishMacrostep(run, step) : undefined) ?? step.taken;
+  if (run.services?.listeners !== undefined) {
+    step.finished = true;
+    notify(run, step);
   }
-  const { ticket } = step;
+  const { sender } = step;
   run.activeStep = undefined;
   returnStep(step);
-  if (typeof ticket === 'function') ticket(outcome);
+  if (typeof sender === 'function') sender(outcome);
   return outcome;
 }
 
 function begin(run: Run, step: Step, event: EventNode, payload: unknown): void {
-  if (run.extras !== undefined && run.extras.tracers > 0) {
+  if (run.services?.listeners?.tracers) {
     step.trace = new Trace(event, payload);
-    step.eventful = true;
+    step.hasMacrostep = true;
   }
   if (event.kind === 'signal') {
     offer(run, step, event, payload, false);
@@ -75,10 +74,10 @@ function begin(run: Run, step: Step, event: EventNode, payload: unknown): void {
 }
 
 /** Accounts for a step that broke off. It is in no known state, so it does not go back to the pool. */
-function writeOff(run: Run, { ticket }: Step, cause: unknown): HsmError {
+function failStep(run: Run, { sender }: Step, cause: unknown): HsmError {
   const error = runtimeFault(cause);
-  if (typeof ticket === 'function') ticket(error);
-  else if (ticket !== CALLER) report(run, error);
+  if (typeof sender === 'function') sender(error);
+  else if (sender !== CALLER) report(run, error);
   return error;
 }
 
@@ -88,34 +87,34 @@ export function proceed(run: Run, step: Step, event?: EventNode, payload?: unkno
   try {
     if (event !== undefined) begin(run, step, event, payload);
     for (;;) {
-      const promise = walk(run, step);
+      const promise = execute(run, step);
       if (promise !== undefined) {
-        if (run.meetPromise(step, promise)) return undefined;
-      } else if (!(step.eventful || run.chart.restless) || !advance(run, step)) {
+        if (run.handlePromise(step, promise)) return undefined;
+      } else if (!(step.hasMacrostep || run.chart.alwaysContinues) || !advance(run, step)) {
         return finish(run, step);
       }
     }
   } catch (cause) {
     // Before any call, since it may be the stack that has run out.
     run.activeStep = undefined;
-    return writeOff(run, step, cause);
+    return failStep(run, step, cause);
   }
 }
 
 /** Runs an event to completion. Gives its outcome, or undefined if the step is paused. */
-export function runStep(run: Run, event: EventNode, payload: unknown, ticket: Ticket): Outcome | undefined {
+export function runStep(run: Run, event: EventNode, payload: unknown, sender: Sender): Outcome | undefined {
   const step = borrowStep();
-  step.ticket = ticket;
+  step.sender = sender;
   return proceed(run, step, event, payload);
 }
 
-/** Turns an event away. The machine counts as busy, so that calls from `onUnhandled` wait their turn. */
+/** Gives an event to `onUnhandled` without running it. The machine counts as busy, so that calls from `onUnhandled` wait their turn. */
 export function refuse(run: Run, event: EventNode, payload: unknown): void {
   const step = borrowStep();
-  step.over = true;
+  step.finished = true;
   run.activeStep = step;
   try {
-    turnAway(run, event, payload);
+    reportUnhandled(run, event, payload);
   } finally {
     run.activeStep = undefined;
   }

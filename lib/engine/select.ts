@@ -52,7 +52,7 @@ function ask(run: Run, step: Step, guard: Method, row: RowNode): boolean | undef
       answers[guard.index] = selection + (answer ? 1 : 0);
     } catch (cause) {
       // It may have reached for the payload in some other way than by a parameter.
-      if (step.hopeful) return undefined;
+      if (step.withoutPayload) return undefined;
       throw faultOf('GUARD_FAILED', guard, row.source, step.event, cause);
     }
   }
@@ -64,7 +64,7 @@ export function isEnabled(run: Run, step: Step, row: RowNode): boolean {
   const { conditions } = row;
   for (let index = 0; index < conditions.length; index++) {
     const { guard, expected } = conditions[index];
-    if (step.hopeful && guard.fn.length > 0) continue;
+    if (step.withoutPayload && guard.fn.length > 0) continue;
     if (ask(run, step, guard, row) === !expected) {
       if (step.trace?.refused.every((refusal) => refusal.row !== row))
         step.trace.refused.push({ row, guard });

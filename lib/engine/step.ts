@@ -11,7 +11,7 @@ import {
 } from '../chart/nodes.js';
 import type { Alarm } from '../clock/alarm.js';
 import type { HsmError } from '../errors/hsm-error.js';
-import { Mailbox } from './mailbox.js';
+import { EventQueue } from './event-queue.js';
 
 /** How a step ended: whether its event was taken, or the error for whoever asked. */
 export type Outcome = boolean | HsmError;
@@ -27,11 +27,11 @@ export interface Job {
   queued?: boolean;
 }
 
-/** The ticket of an event whose caller is on the stack, and takes the outcome as a return value. */
+/** The sender of an event whose caller is on the stack, and takes the outcome as a return value. */
 export const CALLER = true;
 
 /** Who an event is from: the caller, one who waits to be told, a job, or nobody. */
-export type Ticket = typeof CALLER | ((outcome: Outcome) => void) | Job | undefined;
+export type Sender = typeof CALLER | ((outcome: Outcome) => void) | Job | undefined;
 
 /** An error that has yet to be offered to the `onError` rows of `state` and above. */
 export interface Failure {
@@ -58,11 +58,11 @@ export class Trace {
 }
 
 /** What a step needs only if it does more than one microstep, or fails. */
-export class Sequel {
-  readonly raised = new Mailbox<undefined>();
+export class Macrostep {
+  readonly internalQueue = new EventQueue<undefined>();
   readonly failures: Failure[] = [];
   /** The errors that no row handled. */
-  readonly escaped: HsmError[] = [];
+  readonly unhandledErrors: HsmError[] = [];
   /** The `onError` row being carried out, and its error. */
   handling: Failure | undefined = undefined;
   /** How many microsteps have followed the first. */
@@ -73,7 +73,7 @@ export class Sequel {
   cause: 'asked' | 'always' | 'other' = 'asked';
   abandoned = false;
   /** An eventless row failed; it would fail again for ever, so none is tried until a state changes. */
-  stuck = false;
+  eventlessFailed = false;
   tickDue = false;
   /** While regions overlap and no action is on the stack, whether a state in motion counts as active. */
   isPresent: ((state: StateNode) => boolean) | undefined = undefined;
@@ -87,7 +87,7 @@ export class Sequel {
 export class Step {
   event = new EventNode('start');
   payload: unknown = undefined;
-  ticket: Ticket = undefined;
+  sender: Sender = undefined;
   taken = false;
 
   /** The moves of the current microstep, their plan, and the place of its next operation. */
@@ -101,21 +101,23 @@ export class Step {
   selection = 0;
   /** When a selection spans several lanes, the rows it has found, even those that lost a conflict. */
   readonly enabled = new List<RowNode>();
+  /** Set if it only asks what an event would do, and is then thrown away. */
+  isQuery = false;
   /** Whether guards that need a payload are taken to agree, for a query that has none. */
-  hopeful = false;
+  withoutPayload = false;
 
-  /** Whether `sequel` is in use. Most steps never touch it. */
-  eventful = false;
-  readonly sequel = new Sequel();
+  /** Whether `macrostep` is in use. Most steps never touch it. */
+  hasMacrostep = false;
+  readonly macrostep = new Macrostep();
   trace: Trace | undefined = undefined;
   /** Set while listeners are told, when it is too late to raise an event into this step. */
-  over = false;
+  finished = false;
 }
 
-/** The sequel of a step, which now has one. */
-export function sequelOf(step: Step): Sequel {
-  step.eventful = true;
-  return step.sequel;
+/** The macrostep of a step, which now has one. */
+export function macrostepOf(step: Step): Macrostep {
+  step.hasMacrostep = true;
+  return step.macrostep;
 }
 
 /** Enough for machines that send to each other; a crowd of paused ones is left to the collector. */
@@ -127,15 +129,20 @@ export function borrowStep(): Step {
 }
 
 export function returnStep(step: Step): void {
-  step.payload = step.ticket = step.trace = undefined;
+  step.payload = step.sender = step.trace = undefined;
   step.cursor = 0;
-  step.over = false;
-  if (step.eventful) {
-    const { sequel } = step;
-    sequel.escaped.length = sequel.microsteps = 0;
-    sequel.handling = sequel.lastLeaves = sequel.ending = undefined;
-    sequel.cause = 'asked';
-    step.eventful = sequel.abandoned = sequel.stuck = sequel.tickDue = sequel.finishing = false;
+  step.finished = false;
+  if (step.hasMacrostep) {
+    const { macrostep } = step;
+    macrostep.unhandledErrors.length = macrostep.microsteps = 0;
+    macrostep.handling = macrostep.lastLeaves = macrostep.ending = undefined;
+    macrostep.cause = 'asked';
+    step.hasMacrostep =
+      macrostep.abandoned =
+      macrostep.eventlessFailed =
+      macrostep.tickDue =
+      macrostep.finishing =
+        false;
   }
   if (pool.size < POOL_SIZE) pool.add(step);
 }

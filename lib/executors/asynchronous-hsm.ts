@@ -2,12 +2,13 @@ import type { EventNode } from '../chart/nodes.js';
 import type { Event, State } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { failOperation } from '../engine/failures.js';
-import { FORCE, START, STOP, drain, handle, isFree, pump } from '../engine/pump.js';
-import { enqueue, wake } from '../engine/queue.js';
+import { FORCE, START, STOP, drain, handle, isFree, runEventLoop } from '../engine/event-loop.js';
+import { enqueue, wake } from '../engine/sending.js';
 import { report } from '../engine/report.js';
 import { eventOf, stateOf } from '../engine/resolve.js';
 import { proceed } from '../engine/run-step.js';
-import { isUnderWay, type HsmOptions, type Run } from '../engine/run.js';
+import type { HsmOptions } from '../engine/options.js';
+import { isUnderWay, type Run } from '../engine/run.js';
 import { CALLER, type Outcome, type Step } from '../engine/step.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { microtask } from '../policies/built-in.js';
@@ -29,8 +30,8 @@ const DEFAULT_OPTIONS: HsmOptions = { policy: /* @__PURE__ */ microtask() };
 const TAKEN = /* @__PURE__ */ Promise.resolve(true);
 const NOT_TAKEN = /* @__PURE__ */ Promise.resolve(false);
 
-/** A promise of the outcome that `arrange` sees to, by putting the ticket where the engine finds it. */
-function promiseOutcome(arrange: (ticket: (outcome: Outcome) => void) => void): Promise<boolean> {
+/** A promise of the outcome that `arrange` sees to, by putting the sender where the engine finds it. */
+function promiseOutcome(arrange: (sender: (outcome: Outcome) => void) => void): Promise<boolean> {
   return new Promise((resolve, reject) => {
     arrange((outcome) => {
       if (typeof outcome === 'object') reject(outcome);
@@ -42,22 +43,23 @@ function promiseOutcome(arrange: (ticket: (outcome: Outcome) => void) => void): 
 function runNow(run: Run, event: EventNode, payload: unknown): Promise<boolean> {
   const outcome = handle(run, event, payload, CALLER);
   if (typeof outcome === 'boolean') return outcome ? TAKEN : NOT_TAKEN;
-  return promiseOutcome((ticket) => {
-    if (outcome) ticket(outcome);
-    else if (run.activeStep) run.activeStep.ticket = ticket;
+  return promiseOutcome((sender) => {
+    if (outcome) sender(outcome);
+    else if (run.activeStep) run.activeStep.sender = sender;
   });
 }
 
 function runLater(run: Run, event: EventNode, payload: unknown): Promise<boolean> {
-  return promiseOutcome((ticket) => {
-    wake(run, enqueue(run, event, payload, ticket));
+  return promiseOutcome((sender) => {
+    wake(run, enqueue(run, event, payload, sender));
   });
 }
 
 /** Runs an event in its turn, and then the rest of the queue. */
 function request(run: Run, event: EventNode, payload?: unknown): Promise<boolean> {
   if (run.status === 'idle' && event !== STOP) return Promise.reject(notRunning(run));
-  if (run.extras?.scheduler?.pacesDispatch && event !== STOP) return runLater(run, event, payload);
+  if (run.services?.scheduling.scheduler?.pacesDispatch && event !== STOP)
+    return runLater(run, event, payload);
   const promise = isFree(run) ? runNow(run, event, payload) : runLater(run, event, payload);
   drain(run);
   return promise;
@@ -79,11 +81,11 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
   }
 
   /** @internal */
-  meetPromise(step: Step, promise: PromiseLike<unknown>): boolean {
-    const { concurrentRegions } = this.extras?.options as AsynchronousHsmOptions;
+  handlePromise(step: Step, promise: PromiseLike<unknown>): boolean {
+    const { concurrentRegions } = this.services?.options as AsynchronousHsmOptions;
     const resume = (): void => {
       proceed(this, step);
-      pump(this);
+      runEventLoop(this);
     };
     Promise.resolve(concurrentRegions ? overlap(this, step, promise) : promise).then(
       resume,
@@ -102,7 +104,7 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
     }
     // Events sent before the start wait behind it, and for the policy.
     const started = runNow(this, START, undefined);
-    pump(this);
+    runEventLoop(this);
     await started;
   }
 

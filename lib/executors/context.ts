@@ -1,12 +1,11 @@
 import {
-  LINK,
   type CurrentEvent,
   type HsmContext,
   type HsmDefinition,
   type Link,
 } from '../decorators/definition.js';
 import { isIn } from '../engine/configuration.js';
-import { raise, send } from '../engine/queue.js';
+import { raise, send } from '../engine/sending.js';
 import { eventOf, stateOf } from '../engine/resolve.js';
 import type { Run } from '../engine/run.js';
 
@@ -26,7 +25,7 @@ export class Context implements HsmContext, Link {
 
   get event(): CurrentEvent | undefined {
     const step = this.#run.activeStep;
-    const outside = !step || step.over || step.event.kind === 'start' || step.event.kind === 'stop';
+    const outside = !step || step.finished || step.event.kind === 'start' || step.event.kind === 'stop';
     return outside ? undefined : { name: step.event.name, payload: step.payload };
   }
 
@@ -51,9 +50,4 @@ export class Context implements HsmContext, Link {
     const run = this.#run;
     return isIn(run, stateOf(run, state, run.chart.mountings[this.#index].state));
   }
-}
-
-/** The run that a mounted instance belongs to. */
-export function runOfMachine(machine: HsmDefinition): Run | undefined {
-  return machine[LINK]?.linkedRun as Run | undefined;
 }

@@ -3,19 +3,15 @@ import { activeLeaves, isActive, type Cells, type Chart } from '../chart/chart.j
 import { anyEvent, type Event, type State } from '../chart/handles.js';
 import type { EventNode } from '../chart/nodes.js';
 import { LINK, type HsmContext, type HsmDefinition } from '../decorators/definition.js';
+import type { StepListener } from '../engine/listener-set.js';
 import { listen } from '../engine/listeners.js';
+import { checkOptions, type HsmOptions } from '../engine/options.js';
 import { activeIds, canTake, explain, type Explanation } from '../engine/queries.js';
-import { nextMailbox, send } from '../engine/queue.js';
+import { nextQueue, send } from '../engine/sending.js';
 import { reportListener } from '../engine/report.js';
 import { eventOf, stateOf } from '../engine/resolve.js';
-import {
-  Extras,
-  extrasOf,
-  type HsmOptions,
-  type HsmStatus,
-  type Run,
-  type StepListener,
-} from '../engine/run.js';
+import { servicesOf, type HsmStatus, type Run } from '../engine/run.js';
+import { Services } from '../engine/services.js';
 import type { Step } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { mountMachine } from '../reader/mount.js';
@@ -68,16 +64,16 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   /** @internal */
   activeStep: Step | undefined = undefined;
   /** @internal */
-  extras: Extras | undefined;
+  services: Services | undefined;
 
   /** @internal */
   constructor(machine: M, options: HsmOptions | undefined, synchronous: boolean) {
-    this.extras = options && new Extras(options);
+    this.services = options && new Services(checkOptions(options));
     mountMachine(this, machine, synchronous);
   }
 
   /** @internal */
-  abstract meetPromise(step: Step, promise: PromiseLike<unknown>): boolean;
+  abstract handlePromise(step: Step, promise: PromiseLike<unknown>): boolean;
 
   /** @internal */
   get linkedRun(): Run {
@@ -208,8 +204,8 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   /** Resolves when no step is under way and no event is ready to run. It does not wait for timers or activities. */
   settled(): Promise<void> {
     return new Promise((resolve) => {
-      if (this.activeStep || (this.extras && nextMailbox(this, this.extras)))
-        (extrasOf(this).waiters ??= []).push(resolve);
+      if (this.activeStep || (this.services && nextQueue(this, this.services)))
+        (servicesOf(this).scheduling.waiters ??= []).push(resolve);
       else resolve();
     });
   }

@@ -1,9 +1,9 @@
 // Concurrent regions: the same plan, with each operation waiting only for those that it must.
 import { contains, type Operation, type StateNode } from '../chart/nodes.js';
-import { callsOff, failOperation } from '../engine/failures.js';
+import { skips, failOperation } from '../engine/failures.js';
 import type { Run } from '../engine/run.js';
 import type { Step } from '../engine/step.js';
-import { walk } from '../engine/walk.js';
+import { execute } from '../engine/microstep.js';
 
 interface Unfinished {
   readonly scope: StateNode;
@@ -22,15 +22,15 @@ function scopeOfRow({ moves }: Step, source: StateNode): StateNode {
  */
 export async function overlap(run: Run, step: Step, first: PromiseLike<unknown>): Promise<void> {
   const { items, size, commitAt } = step.plan;
-  const { failures } = step.sequel;
+  const { failures } = step.macrostep;
   const start = step.cursor - 1;
   const end = start < commitAt ? commitAt : size;
   const earlierFailures = failures.length;
   const unfinished = new Set<Unfinished>();
   const toFinish = new Set(Array.from({ length: end - start }, (_, offset) => start + offset));
 
-  const isCalledOff = (later: Operation): boolean =>
-    failures.slice(earlierFailures).some(({ operation }) => operation && callsOff(step, operation, later));
+  const isSkipped = (later: Operation): boolean =>
+    failures.slice(earlierFailures).some(({ operation }) => operation && skips(step, operation, later));
 
   const finish = (index: number): void => {
     toFinish.delete(index);
@@ -40,7 +40,7 @@ export async function overlap(run: Run, step: Step, first: PromiseLike<unknown>)
   const perform = (index: number): Promise<void> | undefined => {
     step.cursor = index;
     const promise =
-      index === start ? first : isCalledOff(items[index]) ? undefined : walk(run, step, index + 1);
+      index === start ? first : isSkipped(items[index]) ? undefined : execute(run, step, index + 1);
     step.cursor = 0;
     if (!promise) {
       finish(index);
@@ -56,7 +56,7 @@ export async function overlap(run: Run, step: Step, first: PromiseLike<unknown>)
   };
 
   // After an `await` there is no telling which action asks, so each state goes by its own progress.
-  step.sequel.isPresent = (state) => {
+  step.macrostep.isPresent = (state) => {
     const left = [...toFinish].map((index) => items[index]);
     return start < commitAt
       ? left.some((operation) => operation.role === 'exit' && contains(state, operation.state))
@@ -79,6 +79,6 @@ export async function overlap(run: Run, step: Step, first: PromiseLike<unknown>)
     unfinished.add({ scope, promise });
   }
   await Promise.all([...unfinished].map(({ promise }) => promise));
-  step.sequel.isPresent = undefined;
-  step.cursor = step.sequel.abandoned ? size : end;
+  step.macrostep.isPresent = undefined;
+  step.cursor = step.macrostep.abandoned ? size : end;
 }

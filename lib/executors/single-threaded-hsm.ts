@@ -2,10 +2,21 @@ import type { EventNode } from '../chart/nodes.js';
 import type { Event, State } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { failOperation } from '../engine/failures.js';
-import { FORCE, START, STOP, drain, handle, isFree, needsPump, pump, runNext } from '../engine/pump.js';
-import { enqueue, nextMailbox } from '../engine/queue.js';
+import {
+  FORCE,
+  START,
+  STOP,
+  drain,
+  handle,
+  isFree,
+  needsEventLoop,
+  runEventLoop,
+  runNext,
+} from '../engine/event-loop.js';
+import { enqueue, nextQueue } from '../engine/sending.js';
 import { eventOf, stateOf } from '../engine/resolve.js';
-import { isUnderWay, type HsmOptions, type Run } from '../engine/run.js';
+import type { HsmOptions } from '../engine/options.js';
+import { isUnderWay, type Run } from '../engine/run.js';
 import { CALLER, type Outcome, type Step } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm, needsTick, notRunning, type RunUntilOptions } from './hsm.js';
@@ -21,7 +32,7 @@ function request(run: Run, event: EventNode, payload?: unknown): boolean {
   if (run.status === 'idle' && event !== STOP) throw notRunning(run);
   if (isFree(run)) {
     const outcome = handle(run, event, payload, CALLER);
-    if (run.extras !== undefined) drain(run);
+    if (run.services !== undefined) drain(run);
     return answer(outcome);
   }
   const busy = run.activeStep !== undefined;
@@ -41,7 +52,7 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
   }
 
   /** @internal */
-  meetPromise(step: Step): boolean {
+  handlePromise(step: Step): boolean {
     const cause = new TypeError('it returned a promise. Use AsynchronousHsm, or make it an @Activity.');
     failOperation(step, step.plan.items[step.cursor - 1], cause);
     return false;
@@ -54,7 +65,7 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
       return;
     }
     const outcome = handle(this, START, undefined, CALLER);
-    pump(this);
+    runEventLoop(this);
     answer(outcome);
   }
 
@@ -71,12 +82,12 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
 
   /** Runs one queued event. Returns false if there is none, or if called from an action. */
   step(): boolean {
-    const { extras } = this;
+    const { services } = this;
     if (this.status === 'idle') throw notRunning(this);
-    const mailbox = extras && !this.activeStep ? nextMailbox(this, extras) : undefined;
-    if (!extras || !mailbox) return false;
-    const outcome = runNext(this, extras, mailbox, true);
-    if (needsPump(this, extras)) pump(this);
+    const queue = services && !this.activeStep ? nextQueue(this, services) : undefined;
+    if (!services || !queue) return false;
+    const outcome = runNext(this, services, queue, true);
+    if (needsEventLoop(this, services)) runEventLoop(this);
     answer(outcome);
     return true;
   }

@@ -56,6 +56,6 @@ export function waitUntil(
     signal?.addEventListener('abort', aborted);
     if (signal?.aborted) aborted();
     // States that a step only passes through do not count, nor do those before a queued start.
-    else if ((!run.activeStep || run.activeStep.over) && !awaitsStart(run)) check();
+    else if ((!run.activeStep || run.activeStep.finished) && !awaitsStart(run)) check();
   });
 }

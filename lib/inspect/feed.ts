@@ -1,9 +1,9 @@
 // Keeps the open pages up to date, by server-sent events. It looks at the machine on a timer, so that a step
 // costs the same with any number of pages open, and a page that falls behind skips steps and buffers none.
 import type { ServerResponse } from 'node:http';
-import { nextMailbox } from '../engine/queue.js';
 import type { Hsm } from '../executors/hsm.js';
 import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
+import { hostOf } from '../host/index.js';
 import type { Update } from './protocol.js';
 import type { StepLog } from './step-log.js';
 
@@ -43,9 +43,9 @@ export class Feed {
   /** Sends each page what has changed, if anything has. */
   flush(): void {
     const { hsm, log } = this;
-    const { extras, status, activeStates: active } = hsm;
-    const waiting = extras ? extras.queue.size + extras.heldCount : 0;
-    const summary = JSON.stringify([log.count, status, active, waiting, !hsm.activeStep]);
+    const { status, activeStates: active } = hsm;
+    const { waitingCount: waiting, phase } = hostOf(hsm);
+    const summary = JSON.stringify([log.count, status, active, waiting, phase]);
     let standing: Omit<Update, 'steps'> | undefined;
     for (const [response, reader] of this.#readers) {
       if (reader.summary === summary || response.writableNeedDrain) continue;
@@ -65,8 +65,7 @@ export class Feed {
 
   #canStep(): boolean {
     const { hsm } = this;
-    if (!(hsm instanceof SingleThreadedHsm) || hsm.status !== 'running' || !hsm.extras) return false;
-    return nextMailbox(hsm, hsm.extras) !== undefined;
+    return hsm instanceof SingleThreadedHsm && hsm.status === 'running' && hostOf(hsm).hasReadyEvent;
   }
 
   /** Sends the last steps, and lets the pages go. */

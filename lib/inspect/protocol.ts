@@ -1,5 +1,5 @@
 // What the server and the page say to each other, as JSON. It is private to the two.
-import type { HsmStatus } from '../engine/run.js';
+import type { HsmStatus } from '../executors/types.js';
 
 /** What the page is told once. */
 export interface Setup {

@@ -1,8 +1,6 @@
 import type { RowNode, StateNode } from '../chart/nodes.js';
-import { watch } from '../engine/listeners.js';
-import { activeIds } from '../engine/queries.js';
-import type { Run } from '../engine/run.js';
-import type { Trace } from '../engine/step.js';
+import type { Hsm } from '../executors/hsm.js';
+import { hostOf, type StepReport, type Trace } from '../host/index.js';
 import { clip, preview } from './preview.js';
 import type { StepRecord } from './protocol.js';
 
@@ -30,12 +28,13 @@ export class StepLog {
   readonly #ring: StepRecord[] = [];
 
   constructor(
-    run: Run,
+    hsm: Hsm,
     private readonly maxSteps: number,
   ) {
-    const places = new Map(run.chart.rows.map((row, index) => [row, index]));
+    const host = hostOf(hsm);
+    const places = new Map(host.chart.rows.map((row, index) => [row, index]));
     const placeOf = (row: RowNode): number => places.get(row) ?? -1;
-    this.detach = watch(run, ({ trace, taken }) => {
+    const record = ({ trace, taken }: StepReport): void => {
       // A step that was under way when the inspector came has no trace.
       if (!trace) return;
       const lists = [trace.taken, trace.refused, trace.errors];
@@ -52,10 +51,11 @@ export class StepLog {
         errors: trace.errors.slice(0, ITEMS_PER_STEP).map(({ code, message }) => `${code}: ${clip(message)}`),
         omitted: lists.reduce((sum, { length }) => sum + Math.max(0, length - ITEMS_PER_STEP), 0),
         deferredBy: trace.deferredBy?.id,
-        status: run.status,
-        active: activeIds(run),
+        status: hsm.status,
+        active: hsm.activeStates,
       };
-    });
+    };
+    this.detach = host.watch(record, { traced: true });
   }
 
   /** The steps after this number that are still kept, oldest first. */

@@ -1,15 +1,13 @@
 // From a live machine to a snapshot.
-import { activeLeaves, isActive, leafIn, type Chart, type Mounting } from '../chart/chart.js';
-import type { EventNode, StateNode, Timer } from '../chart/nodes.js';
-import { clockOf, type Run } from '../engine/run.js';
-import type { Job, Ticket } from '../engine/step.js';
+import { activeLeaves, isActive, leafIn, type Cells, type Chart, type Mounting } from '../chart/chart.js';
+import type { StateNode, Task, Timer } from '../chart/nodes.js';
 import { HsmError } from '../errors/hsm-error.js';
+import type { Host, MachineImage, QueuedImage, RunningTask, TaskImage } from '../host/index.js';
 import { outlineOf } from './identity.js';
 import { assertSize } from './read.js';
 import {
   FORMAT,
   type SaveOptions,
-  type SavedEvent,
   type SavedItem,
   type SavedMachine,
   type SavedTimer,
@@ -18,8 +16,8 @@ import {
 import { nameOf, rowOf } from './tasks.js';
 import { encode, type Labelled } from './values.js';
 
-/** Gives a number to each timer and activity. One whose delay method failed has no job. */
-export type Numbering = (job: Job | undefined) => number;
+/** Gives a number to each timer and activity. One whose delay method failed has no run. */
+export type Numbering = (running: RunningTask | undefined) => number;
 
 /** Refuses a machine whose data lies outside its `@Persist` fields. */
 export function assertPersistable(chart: Chart): void {
@@ -32,26 +30,21 @@ export function assertPersistable(chart: Chart): void {
 }
 
 /** Where each `@Persist` field lives, by its path. */
-export function fieldsOf({ chart, cells }: Run): Map<string, [owner: Record<string, unknown>, name: string]> {
+export function fieldsOf(host: Host): Map<string, [owner: Record<string, unknown>, name: string]> {
   const entriesOf = ({ state, persisted }: Mounting, cell: number) =>
     persisted.map((name): [string, [Record<string, unknown>, string]] => [
       state.id ? `${state.id}.${name}` : name,
-      [cells[cell] as Record<string, unknown>, name],
+      [host.instanceAt(cell) as unknown as Record<string, unknown>, name],
     ]);
-  return new Map(chart.mountings.flatMap(entriesOf));
+  return new Map(host.chart.mountings.flatMap(entriesOf));
 }
 
 /** The values of the `@Persist` fields, by path. */
-export function fieldValuesOf(run: Run): Record<string, unknown> {
-  return Object.fromEntries([...fieldsOf(run)].map(([path, [owner, name]]) => [path, owner[name]]));
+export function fieldValuesOf(host: Host): Record<string, unknown> {
+  return Object.fromEntries([...fieldsOf(host)].map(([path, [owner, name]]) => [path, owner[name]]));
 }
 
-/** Whether a job has yet to report. One that has stays listed, to be aborted when its state is left. */
-function isPending(job: Job | undefined): job is Job {
-  return job !== undefined && (job.queued === undefined || job.alarm?.period !== undefined);
-}
-
-function historyOf({ chart, cells }: Run): SavedMachine['history'] {
+function historyOf(chart: Chart, cells: Cells): SavedMachine['history'] {
   const history: SavedMachine['history'] = {};
   for (const { id, remembered, memory, width } of chart.states) {
     if (!remembered) continue;
@@ -64,82 +57,74 @@ function historyOf({ chart, cells }: Run): SavedMachine['history'] {
   return history;
 }
 
-function timerOf(timer: Timer, job: Job | undefined, id: number, now: number): SavedTimer {
+function timerOf(timer: Timer, image: TaskImage | undefined, id: number): SavedTimer {
   const saved: SavedTimer = { id, state: timer.state.id, name: nameOf(timer), row: rowOf(timer), due: null };
-  const alarm = isPending(job) ? job.alarm : undefined;
-  if (!alarm || !Number.isFinite(alarm.due)) return saved;
-  saved.due = alarm.due;
-  if (alarm.period !== undefined) saved.period = alarm.period;
-  if (alarm.due <= now) saved.imminent = true;
+  if (image?.due === undefined || !Number.isFinite(image.due)) return saved;
+  saved.due = image.due;
+  if (image.period !== undefined) saved.period = image.period;
+  if (image.imminent) saved.imminent = true;
   return saved;
 }
 
-/** The events that go ahead of the queue, in order of arrival. */
-export function heldOf({ extras }: Run): SavedEvent[] {
-  const held: [arrival: number, SavedEvent][] = [];
-  for (const [key, mailbox] of extras?.held ?? []) {
-    for (const [{ name }, payload, arrival] of mailbox.entries())
-      held.push([arrival, { kind: 'event', name, payload, deferred: key !== undefined }]);
-  }
-  return held.sort(([one], [other]) => one - other).map(([, event]) => event);
-}
-
-function itemOf(
-  { kind, name }: EventNode,
-  payload: unknown,
-  ticket: Ticket,
-  ids: Map<Job, number>,
-): SavedItem | [] {
-  if (typeof ticket === 'object') {
-    const id = ids.get(ticket);
-    // A report from a state that has been left would never fire.
-    if (id === undefined) return [];
+function itemOf({ event: { kind, name }, payload, task }: QueuedImage, ids: Map<Task, number>): SavedItem {
+  const id = task && ids.get(task);
+  if (id !== undefined)
     return kind === 'resolved' || kind === 'rejected' ? { kind, id, payload } : { kind: 'fired', id };
-  }
   if (kind === 'force') return { kind, state: (payload as StateNode).id };
   return kind === 'tick' || kind === 'start' || kind === 'stop' ? { kind } : { kind: 'event', name, payload };
 }
 
-/** All that a machine holds between steps. The values in it are the machine's own, not copies. */
-export function capture(run: Run, version: number, numbering: Numbering): SavedMachine {
-  const { chart, cells, status, extras } = run;
-  const now = clockOf(run).now();
-  const ids = new Map<Job, number>();
+/** The timers and activities of the active states, and the number that each was given. */
+function tasksOf(
+  host: Host,
+  { status, cells, tasks }: MachineImage,
+  numbering: Numbering,
+): Pick<SavedMachine, 'timers' | 'activities'> & { ids: Map<Task, number> } {
+  const places = new Map(tasks.map(({ task }, place) => [task, place]));
+  const ids = new Map<Task, number>();
   const timers: [SavedTimer, order: number][] = [];
   const activities: SavedMachine['activities'] = [];
-  for (const state of status === 'running' ? chart.states : []) {
+  for (const state of status === 'running' ? host.chart.states : []) {
     if (state.tasks.length === 0 || !isActive(cells, state)) continue;
     for (const task of state.tasks) {
-      const job = extras?.jobs?.get(task);
-      const id = numbering(job);
-      if (job) ids.set(job, id);
+      const place = places.get(task) ?? -1;
+      const image = tasks[place] as TaskImage | undefined;
+      const id = numbering(host.runOf(task));
+      ids.set(task, id);
       if (task.method) {
-        const running = isPending(job);
-        activities.push({
-          id,
-          state: state.id,
-          name: nameOf(task),
-          running,
-          payload: running ? job.payload : undefined,
-        });
+        const running = image?.pending === true;
+        activities.push({ id, state: state.id, name: nameOf(task), running, payload: image?.payload });
       } else {
-        const timer = timerOf(task, job, id, now);
-        timers.push([timer, timer.due === null ? id : (job?.alarm?.order ?? id)]);
+        const timer = timerOf(task, image, id);
+        timers.push([timer, timer.due === null ? id : place]);
       }
     }
   }
   const last = Number.MAX_VALUE;
   timers.sort(([one, first], [other, second]) => (one.due ?? last) - (other.due ?? last) || first - second);
+  return { timers: timers.map(([timer]) => timer), activities, ids };
+}
+
+/** All that a machine holds between steps. The values in it are the machine's own, not copies. */
+export function capture(host: Host, version: number, numbering: Numbering): SavedMachine {
+  const { chart } = host;
+  const image = host.capture();
+  const { timers, activities, ids } = tasksOf(host, image, numbering);
   return {
     version,
-    status,
-    active: activeLeaves(chart, cells).map(({ id }) => id),
-    history: historyOf(run),
-    timers: timers.map(([timer]) => timer),
-    fields: fieldValuesOf(run),
+    status: image.status,
+    active: activeLeaves(chart, image.cells).map(({ id }) => id),
+    history: historyOf(chart, image.cells),
+    timers,
+    fields: fieldValuesOf(host),
     activities,
-    held: heldOf(run),
-    queue: [...(extras?.queue.entries() ?? [])].flatMap((entry) => itemOf(...entry, ids)),
+    held: image.held.map(({ event: { name }, payload, deferred }) => ({
+      kind: 'event',
+      name,
+      payload,
+      deferred,
+    })),
+    queue: image.queue.map((queued) => itemOf(queued, ids)),
   };
 }
 

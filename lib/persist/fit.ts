@@ -1,11 +1,23 @@
 // Fits a saved machine to a chart. All that can be wrong is found here, before anything is changed.
 import { EMPTY, isActive, type Cells, type Chart } from '../chart/chart.js';
-import { childToward, contains, type EventNode, type StateNode, type Task } from '../chart/nodes.js';
-import { isComplete } from '../engine/configuration.js';
-import { FORCE, START, STOP } from '../engine/pump.js';
-import type { Run } from '../engine/run.js';
+import {
+  childToward,
+  contains,
+  type EventNode,
+  type StateNode,
+  type Task,
+  type Timer,
+} from '../chart/nodes.js';
 import { HsmError, type HsmErrorDetails } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
+import {
+  REQUESTS,
+  isDone,
+  type Host,
+  type MachineImage,
+  type QueuedImage,
+  type TaskImage,
+} from '../host/index.js';
 import { assertPersistable, fieldsOf } from './capture.js';
 import { assertSameMachine, outlineOf } from './identity.js';
 import { migrated, versionOf } from './migrate.js';
@@ -16,13 +28,11 @@ import { matchTasks, type SavedTask } from './tasks.js';
 /** A saved machine in the terms of a chart. */
 export interface Fitted {
   readonly saved: SavedMachine;
-  readonly cells: Cells;
+  readonly image: MachineImage;
   /** The active states that are new since the snapshot, in document order. */
-  readonly gained: readonly StateNode[];
+  readonly newStates: readonly StateNode[];
   /** The task of each saved timer and activity that the table still has. */
   readonly tasks: ReadonlyMap<SavedTask, Task>;
-  readonly held: readonly [EventNode, payload: unknown, deferred: boolean][];
-  readonly queue: readonly [EventNode, payload: unknown, from?: Task][];
 }
 
 function mismatch(message: string, details?: HsmErrorDetails): HsmError {
@@ -75,7 +85,7 @@ function lay(
 ): StateNode[] {
   const chosen = new Map<StateNode, StateNode>();
   const named = new Set([top]);
-  const gained: StateNode[] = [];
+  const newStates: StateNode[] = [];
   if (ids.length === 0) throw illegal(`nothing is active in ${top.id || chart.name}`, top);
   if (new Set(ids).size < ids.length) throw illegal('a state is listed twice');
   for (const id of ids) {
@@ -92,24 +102,24 @@ function lay(
     if (!named.has(state)) {
       const gap = state.parent.orthogonal ? state : state.parent;
       if (!changed) throw illegal(`nothing is active in ${gap.id || chart.name}`, gap);
-      gained.push(state);
+      newStates.push(state);
     }
     if (state.children.length === 0) cells[first + state.lane - top.lane] = state.index;
     else if (state.orthogonal) state.children.forEach(visit);
     else visit(chosen.get(state) ?? childToward(state, state.initial[0].state));
   };
   visit(top);
-  return gained;
+  return newStates;
 }
 
 function layStates(
-  run: Run,
+  host: Host,
   { status, active, history }: SavedMachine,
   changed: boolean,
 ): [Cells, StateNode[]] {
-  const { chart } = run;
+  const { chart } = host;
   const [root] = chart.states;
-  const cells = run.cells.slice().fill(EMPTY, root.lane);
+  const cells = host.configuration.fill(EMPTY, root.lane);
   for (const [id, leaves] of Object.entries(history)) {
     const state = stateNamed(chart, id);
     if (state.remembered) lay(chart, cells, state, state.memory, leaves, changed);
@@ -118,11 +128,11 @@ function layStates(
     if (active.length > 0) throw illegal(`the machine is ${status}, yet ${active[0]} is active`);
     return [cells, []];
   }
-  const gained = lay(chart, cells, root, root.lane, active, changed);
-  const complete = isComplete({ chart, cells } as Run, root);
-  if (gained.length === 0 && complete !== (status === 'done'))
+  const newStates = lay(chart, cells, root, root.lane, active, changed);
+  const complete = isDone(chart, cells);
+  if (newStates.length === 0 && complete !== (status === 'done'))
     throw illegal(`the machine is ${status}, yet ${active.join(', ')} is ${complete ? '' : 'not '}its end`);
-  return [cells, status === 'running' ? gained : []];
+  return [cells, status === 'running' ? newStates : []];
 }
 
 function fitTasks(
@@ -146,21 +156,29 @@ function fitTasks(
   return tasks;
 }
 
-function fitItem(chart: Chart, item: SavedItem, tasks: Map<number, Task>): Fitted['queue'] {
-  if (item.kind === 'event') return [[eventNamed(chart, item.name), item.payload]];
-  if (item.kind === 'force') return [[FORCE, stateNamed(chart, item.state)]];
+function imageOfTask(saved: SavedTask, task: Task): TaskImage {
+  if ('running' in saved) return { task, pending: saved.running, payload: saved.payload };
+  const { due, imminent } = saved;
+  const { repeats, delay } = task as Timer;
+  const period = repeats ? (typeof delay === 'number' ? delay : saved.period) : undefined;
+  return { task, pending: due !== null, due: due ?? undefined, period, imminent };
+}
+
+function fitItem(chart: Chart, item: SavedItem, tasks: Map<number, Task>): QueuedImage | [] {
+  if (item.kind === 'event') return { event: eventNamed(chart, item.name), payload: item.payload };
+  if (item.kind === 'force') return { event: REQUESTS.force, payload: stateNamed(chart, item.state) };
   if (item.kind !== 'fired' && item.kind !== 'resolved' && item.kind !== 'rejected')
-    return [[{ tick: chart.tick, start: START, stop: STOP }[item.kind], undefined]];
+    return { event: item.kind === 'tick' ? chart.tick : REQUESTS[item.kind] };
   const { id, payload } = item;
   const task = tasks.get(id);
   if (!task) return [];
   if ((item.kind === 'fired') === Boolean(task.method)) throw damaged('it mistakes a timer for an activity');
-  return [[task.method && item.kind === 'rejected' ? task.rejected : task.event, payload, task]];
+  return { event: task.method && item.kind === 'rejected' ? task.rejected : task.event, payload, task };
 }
 
 /** Reads, migrates and checks a snapshot for this machine, which it leaves as it is. */
-export function fit(run: Run, input: unknown, options: RestoreOptions): Fitted {
-  const { chart } = run;
+export function fit(host: Host, input: unknown, options: RestoreOptions): Fitted {
+  const { chart } = host;
   assertPersistable(chart);
   const version = versionOf(options);
   const snapshot = readSnapshot(input, options);
@@ -172,27 +190,30 @@ export function fit(run: Run, input: unknown, options: RestoreOptions): Fitted {
   );
   const saved = migrated(openSnapshot(snapshot), options);
 
-  const [cells, gained] = layStates(run, saved, snapshot.layout !== outlineOf(chart).layout);
-  const fields = fieldsOf(run);
+  const [cells, newStates] = layStates(host, saved, snapshot.layout !== outlineOf(chart).layout);
+  const fields = fieldsOf(host);
   for (const path of Object.keys(saved.fields)) {
     if (!fields.has(path)) throw unknown(chart, '@Persist field', path, fields.keys());
   }
   const tasks = fitTasks(
     chart,
     saved,
-    (state) => saved.status === 'running' && isActive(cells, state) && !gained.includes(state),
+    (state) => saved.status === 'running' && isActive(cells, state) && !newStates.includes(state),
   );
   const tasksById = new Map([...tasks].map(([{ id }, task]) => [id, task]));
-  return {
-    saved,
+  const image: MachineImage = {
+    status: saved.status,
     cells,
-    gained,
-    tasks,
-    held: saved.held.map(({ name, payload, deferred }) => [
-      eventNamed(chart, name),
+    tasks: [...saved.timers, ...saved.activities].flatMap((entry) => {
+      const task = tasks.get(entry);
+      return task ? imageOfTask(entry, task) : [];
+    }),
+    held: saved.held.map(({ name, payload, deferred }) => ({
+      event: eventNamed(chart, name),
       payload,
-      deferred === true,
-    ]),
+      deferred: deferred === true,
+    })),
     queue: saved.queue.flatMap((item) => fitItem(chart, item, tasksById)),
   };
+  return { saved, image, newStates, tasks };
 }

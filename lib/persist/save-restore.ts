@@ -1,7 +1,7 @@
 import type { HsmDefinition } from '../decorators/definition.js';
-import type { Run } from '../engine/run.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
+import { hostOf, type Host } from '../host/index.js';
 import { assertPersistable, capture, toSnapshot } from './capture.js';
 import { fit } from './fit.js';
 import { versionOf } from './migrate.js';
@@ -9,14 +9,15 @@ import { resume } from './resume.js';
 import type { RestoreOptions, SaveOptions, Snapshot } from './snapshot.js';
 
 /** So that a migrated machine is never saved under its old version, to be migrated twice. */
-const restoredWith = new WeakMap<Run, SaveOptions>();
+const restoredWith = new WeakMap<Hsm, SaveOptions>();
 
-function assertExecutor(hsm: unknown): void {
+function checkedHostOf(hsm: unknown): Host {
   if (!(hsm instanceof Hsm))
     throw new HsmError(
       'INVALID_ARGUMENT',
       'Expected a SingleThreadedHsm or an AsynchronousHsm, not its machine or a proxy.',
     );
+  return hostOf(hsm);
 }
 
 /**
@@ -28,18 +29,18 @@ export function save<M extends HsmDefinition>(
   hsm: Hsm<M>,
   options: SaveOptions | RestoreOptions = {},
 ): Snapshot {
-  assertExecutor(hsm);
-  assertPersistable(hsm.chart);
-  if (hsm.activeStep && !hsm.activeStep.over) {
+  const host = checkedHostOf(hsm);
+  assertPersistable(host.chart);
+  if (host.phase === 'stepping') {
     throw new HsmError(
       'MID_STEP',
-      `${hsm.chart.name} is in the middle of a step. Save from a subscriber, or after await hsm.settled().`,
+      `${host.chart.name} is in the middle of a step. Save from a subscriber, or after await hsm.settled().`,
     );
   }
-  const earlier = restoredWith.get(hsm);
+  const earlier = restoredWith.get(host.executor);
   let count = 0;
-  const saved = capture(hsm, versionOf(options) ?? earlier?.version ?? 1, () => ++count);
-  return toSnapshot(hsm.chart, saved, {
+  const saved = capture(host, versionOf(options) ?? earlier?.version ?? 1, () => ++count);
+  return toSnapshot(host.chart, saved, {
     name: options.name ?? earlier?.name,
     maxSize: options.maxSize ?? earlier?.maxSize,
   });
@@ -56,14 +57,18 @@ export function restore<M extends HsmDefinition>(
   snapshot: Snapshot | string,
   options: RestoreOptions = {},
 ): void {
-  assertExecutor(hsm);
-  if (hsm.status === 'running' || hsm.activeStep) {
+  const host = checkedHostOf(hsm);
+  if (hsm.status === 'running' || host.phase !== 'between steps') {
     throw new HsmError(
       'ALREADY_RUNNING',
-      `${hsm.chart.name} is running. Call restore in place of start(), or stop() first.`,
+      `${host.chart.name} is running. Call restore in place of start(), or stop() first.`,
     );
   }
-  const fitted = fit(hsm, snapshot, options);
-  restoredWith.set(hsm, { name: options.name, version: fitted.saved.version, maxSize: options.maxSize });
-  resume(hsm, fitted);
+  const fitted = fit(host, snapshot, options);
+  restoredWith.set(host.executor, {
+    name: options.name,
+    version: fitted.saved.version,
+    maxSize: options.maxSize,
+  });
+  resume(host, fitted);
 }

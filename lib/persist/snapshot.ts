@@ -1,5 +1,5 @@
 // The two shapes of a saved machine: as stored, and opened up for a migration.
-import type { HsmStatus } from '../engine/run.js';
+import type { HsmStatus } from '../executors/types.js';
 
 /** The newest format that can be read, and the one that is written. @internal */
 export const FORMAT = 1;

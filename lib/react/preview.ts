@@ -1,7 +1,6 @@
 // The first render, and a server's only one, comes before the start. It should still show the initial states.
-import { EMPTY } from '../chart/chart.js';
 import { Hsm } from '../executors/hsm.js';
-import { retrace } from '../testing/retrace.js';
+import { applyRow, hostOf } from '../host/index.js';
 
 /** The executors that a component is going to start. */
 export const owned = new WeakSet<object>();
@@ -9,11 +8,13 @@ export const owned = new WeakSet<object>();
 /** Calls `read`; if the machine is waiting for its component, with its initial states active for that long. */
 export function withPreview<T>(hsm: object, read: () => T): T {
   if (!(owned.has(hsm) && hsm instanceof Hsm && hsm.status === 'idle')) return read();
-  const { chart, cells } = hsm;
-  retrace(chart, cells, chart.start.row);
+  const host = hostOf(hsm);
+  const { chart, configuration } = host;
+  const idle = host.capture();
+  host.place({ ...idle, cells: applyRow(chart, configuration, chart.start.row) });
   try {
     return read();
   } finally {
-    cells.fill(EMPTY, chart.top.lane);
+    host.place(idle);
   }
 }

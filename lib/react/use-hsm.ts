@@ -1,13 +1,11 @@
 'use client';
 import { useEffect, useLayoutEffect, useState } from 'react';
 import { isMachineClass, type HsmDefinition } from '../decorators/definition.js';
-import { open } from '../engine/pump.js';
-import { wake } from '../engine/queue.js';
-import { report } from '../engine/report.js';
-import { extrasOf, type HsmOptions } from '../engine/run.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
 import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
+import type { HsmOptions } from '../executors/types.js';
+import { hostOf } from '../host/index.js';
 import { immediate } from '../policies/built-in.js';
 import { owned } from './preview.js';
 
@@ -38,10 +36,6 @@ class Owner {
       made instanceof Hsm
         ? (made as Hsm)
         : new SingleThreadedHsm(made as HsmDefinition, this.#withLatest(options));
-    // Nobody steps a component's machine, and its time-outs and results go through the queue.
-    const extras = extrasOf(this.hsm);
-    if (!extras.options.policy)
-      Object.assign(extras, { options: { ...extras.options, policy: immediate() } });
     owned.add(this.hsm);
   }
 
@@ -62,15 +56,12 @@ class Owner {
     const { status } = this.hsm;
     const hasBegun = this.#isNew && (status === 'running' || status === 'done');
     this.#isNew = false;
-    this.#attempt(() => (hasBegun ? this.#takeOver() : this.hsm.start()));
-  }
-
-  /** The source has started or restored it. A policy is attached at the start, so the default one came too late. */
-  #takeOver(): void {
-    const extras = extrasOf(this.hsm);
-    if (this.hsm.status !== 'running' || extras.scheduler) return;
-    open(this.hsm);
-    wake(this.hsm, extras);
+    this.#attempt(() => {
+      // Nobody steps a component's machine, and its time-outs and results go through the queue.
+      const host = hostOf(this.hsm);
+      if (!host.options.policy) host.configure({ policy: immediate() });
+      return hasBegun ? undefined : this.hsm.start();
+    });
   }
 
   /** Keeps the machine running until the function that it returns is called. */
@@ -90,7 +81,7 @@ class Owner {
 
   /** Nobody waits for a start or a stop, so its error goes to `onError`. */
   #attempt(call: () => void | Promise<void>): void {
-    const fail = (error: unknown): void => report(this.hsm, error as HsmError);
+    const fail = (error: unknown): void => hostOf(this.hsm).report(error as HsmError);
     try {
       call()?.catch(fail);
     } catch (error) {

@@ -1,7 +1,7 @@
 'use client';
 import { useMemo } from 'react';
 import type { HsmDefinition } from '../decorators/definition.js';
-import type { HsmOptions, HsmStatus } from '../engine/run.js';
+import type { HsmOptions, HsmStatus } from '../executors/types.js';
 import type { Hsm } from '../executors/hsm.js';
 import type { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
 import { withPreview } from './preview.js';

@@ -1,8 +1,8 @@
 'use client';
 import { useDebugValue, useEffect, useMemo, useRef, useSyncExternalStore } from 'react';
-import { watch } from '../engine/listeners.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
+import { hostOf } from '../host/index.js';
 import { withPreview } from './preview.js';
 import { snapshot } from './snapshot.js';
 
@@ -24,7 +24,7 @@ class Store {
       for (const listener of [...this.#listeners]) listener();
     };
     // A subscription would end with the machine, and a component has to see it start again.
-    if (hsm instanceof Hsm) watch(hsm, changed);
+    if (hsm instanceof Hsm) hostOf(hsm).watch(changed);
     else hsm.subscribe(changed);
   }
 

@@ -66,11 +66,11 @@ export function mountMachine(link: Link, machine: HsmDefinition, synchronous: bo
     const cells = (link.linkedRun.cells = chart.blankCells.slice());
     for (let index = 0; index < instances.length; index++) {
       const instance = (cells[index] = instances[index]);
-      if (!chart.proven) checkFields(instance, chart.mountings[index]);
+      if (!chart.instanceChecked) checkFields(instance, chart.mountings[index]);
       for (const handle of chart.mountings[index].handles) instance[handle.name] = handle;
     }
     link.linkedRun.chart = chart;
-    chart.proven = true;
+    chart.instanceChecked = true;
   } catch (error) {
     for (const instance of instances) instance[LINK] = undefined;
     throw error;

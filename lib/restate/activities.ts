@@ -1,11 +1,7 @@
 // An activity runs away from its key's other events, on a copy of the machine, and reports back.
-import type { ActivityTask } from '../chart/nodes.js';
-import { deliver } from '../engine/jobs.js';
-import { raise, send } from '../engine/queue.js';
-import { report } from '../engine/report.js';
-import { eventOf } from '../engine/resolve.js';
 import type { HsmError } from '../errors/hsm-error.js';
-import { fieldValuesOf, heldOf } from '../persist/capture.js';
+import { hostOf } from '../host/index.js';
+import { fieldValuesOf } from '../persist/capture.js';
 import { fit } from '../persist/fit.js';
 import { place, setFields } from '../persist/resume.js';
 import { decode, encodeValue } from '../persist/values.js';
@@ -34,41 +30,41 @@ export async function perform(
   id: number,
   signal: AbortSignal,
 ): Promise<string | null> {
-  const hsm = executorFor(options, key);
-  const fitted = fit(hsm, stored.snapshot, options);
+  const host = hostOf(executorFor(options, key));
+  const fitted = fit(host, stored.snapshot, options);
   const saved = fitted.saved.activities.find((activity) => activity.id === id);
   const task = saved && fitted.tasks.get(saved);
   if (!saved || !task?.method) return null;
-  place(hsm, fitted, false);
+  place(host, fitted);
   const encodedFields = (): Map<string, string> =>
     new Map(
-      Object.entries(fieldValuesOf(hsm)).map(([path, value]) => [
+      Object.entries(fieldValuesOf(host)).map(([path, value]) => [
         path,
         encodeValue(`The field ${path}`, value),
       ]),
     );
   const before = encodedFields();
 
-  const { fn, owner, name } = task.method;
   let ending: Ending;
   try {
-    ending = { resolved: true, value: await fn.call(hsm.cells[owner], signal, saved.payload) };
+    ending = { resolved: true, value: await host.callActivity(task, signal, saved.payload) };
   } catch (error) {
     ending = { resolved: false, value: error };
   }
-  retire(hsm);
+  retire(host);
   try {
     const after = encodedFields();
-    const changed = Object.entries(fieldValuesOf(hsm)).filter(
+    const changed = Object.entries(fieldValuesOf(host)).filter(
       ([path]) => after.get(path) !== before.get(path),
     );
+    const { held, queue } = host.capture();
     const events = [
-      ...heldOf(hsm).map((event) => [event.name, event.payload, true]),
-      ...[...(hsm.extras?.queue.entries() ?? [])].flatMap(([event, payload]) =>
+      ...held.map(({ event, payload }) => [event.name, payload, true]),
+      ...queue.flatMap(({ event, payload }) =>
         event.kind === 'signal' ? [[event.name, payload, false]] : [],
       ),
     ];
-    return encodeValue(`What the activity ${name} gave`, {
+    return encodeValue(`What the activity ${task.method.name} gave`, {
       ...ending,
       fields: Object.fromEntries(changed),
       version: fitted.saved.version,
@@ -81,28 +77,27 @@ export async function perform(
 
 /** Hands the ending of an activity to the machine itself. */
 export async function conclude(visit: Visit, id: number, encoded: string): Promise<Outcome> {
-  const { hsm } = visit;
+  const { host } = visit;
   const { resolved, value, fields = {}, version, events = [] } = decode(encoded) as Ending;
   // Time-outs that are overdue go first, and may leave the activity's state.
   await visit.begin();
   await visit.atRest(() => {
     const job = visit.job(id);
-    if (!job || hsm.extras?.jobs?.get(job.task) !== job) return;
+    if (!job || host.runOf(job.task) !== job) return;
     // It outlived a deployment, and its fields would undo what migrate has done since.
     if (version !== visit.version && Object.keys(fields).length > 0) {
       visit.repeat(job);
       return;
     }
-    const task = job.task as ActivityTask;
-    setFields(hsm, fields);
+    setFields(host, fields);
     for (const [name, payload, raised] of events) {
       try {
-        (raised ? raise : send)(hsm, eventOf(hsm.chart, name), payload);
+        host[raised ? 'raise' : 'send'](host.eventOf(name), payload);
       } catch (error) {
-        report(hsm, error as HsmError);
+        host.report(error as HsmError);
       }
     }
-    deliver(hsm, job, resolved ? task.event : task.rejected, value);
+    host.finishActivity(job, resolved, value);
   });
   return visit.end();
 }

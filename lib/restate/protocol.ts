@@ -1,5 +1,5 @@
 // What passes between a caller and the handlers.
-import type { HsmStatus } from '../engine/run.js';
+import type { HsmStatus } from '../executors/types.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import { decode, flawIn } from '../persist/values.js';
 

@@ -1,12 +1,9 @@
 // One visit to the machine of a key: restore it, let something happen, save it. Nothing here knows Restate.
 import type { Clock } from '../clock/clock.js';
 import type { HsmDefinition } from '../decorators/definition.js';
-import { nextMailbox } from '../engine/queue.js';
-import { report } from '../engine/report.js';
-import { extrasOf, type Run } from '../engine/run.js';
-import type { Job } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { AsynchronousHsm } from '../executors/asynchronous-hsm.js';
+import { hostOf, type Host, type RunningTask } from '../host/index.js';
 import { assertPersistable, capture, toSnapshot } from '../persist/capture.js';
 import { fit } from '../persist/fit.js';
 import { versionOf } from '../persist/migrate.js';
@@ -62,25 +59,26 @@ export function executorFor(options: Options, key: string, notBefore = 0): Async
     },
     onUnhandled: onUnhandled && ((event, payload) => onUnhandled(event, payload, key)),
   });
-  assertPersistable(hsm.chart);
-  extrasOf(hsm).launch = () => undefined;
+  const host = hostOf(hsm);
+  assertPersistable(host.chart);
+  host.takeOverActivities();
   return hsm;
 }
 
 /** Ends an executor with no exit action. What a stray callback does to it from now on would never be stored. */
-export function retire(run: Run): void {
-  const extras = extrasOf(run);
+export function retire(host: Host): void {
   const onUnhandled = (event: string): void => {
     const message = `${event} is lost: it was sent after its step or activity had ended. Await that work, or make it an activity.`;
-    report(run, new HsmError('ENDED', message, { event }));
+    host.report(new HsmError('ENDED', message, { event }));
   };
-  run.status = 'stopped';
-  Object.assign(extras, { options: { ...extras.options, onUnhandled } });
+  host.halt();
+  host.configure({ onUnhandled });
 }
 
 export class Visit {
   readonly hsm: AsynchronousHsm;
-  #ids = new Map<Job, number>();
+  readonly host: Host;
+  #ids = new Map<RunningTask, number>();
   #version: number;
 
   /** `woken` is the time of the delayed call being answered. The server says it has come, whatever our clock shows. */
@@ -91,15 +89,16 @@ export class Visit {
     readonly woken?: number,
   ) {
     this.hsm = executorFor(options, key, woken === undefined ? 0 : woken + 1);
+    this.host = hostOf(this.hsm);
     this.#version = versionOf(options) ?? 1;
   }
 
   /** Restores the machine, which queues its overdue timers; or starts it, if the key is new. */
   begin(): Promise<void> | undefined {
     if (!this.before) return this.hsm.start();
-    const fitted = fit(this.hsm, this.before.snapshot, this.options);
+    const fitted = fit(this.host, this.before.snapshot, this.options);
     this.#version = fitted.saved.version;
-    this.#ids = resume(this.hsm, fitted);
+    this.#ids = resume(this.host, fitted);
     return undefined;
   }
 
@@ -109,21 +108,21 @@ export class Visit {
   }
 
   /** The restored timer or activity of this number. */
-  job(id: number): Job | undefined {
+  job(id: number): RunningTask | undefined {
     return [...this.#ids].find(([, each]) => each === id)?.[0];
   }
 
   /** Gives a running activity a new number, so that its present run counts for nothing and another begins. */
-  repeat(job: Job): void {
+  repeat(job: RunningTask): void {
     this.#ids.delete(job);
   }
 
   /** Does the work at a moment when no step is under way and no event is ready. */
   async atRest<Result>(work: () => Result): Promise<Result> {
-    const { hsm } = this;
+    const { hsm, host } = this;
     // An event may arrive between the settling and this function's next turn.
     do await hsm.settled();
-    while (hsm.activeStep || nextMailbox(hsm, extrasOf(hsm)));
+    while (host.phase !== 'between steps' || host.hasReadyEvent);
     return work();
   }
 
@@ -141,17 +140,17 @@ export class Visit {
       try {
         return this.#outcome(taken, failure);
       } finally {
-        retire(this.hsm);
+        retire(this.host);
       }
     });
   }
 
   #outcome(taken: boolean, failure: string | undefined): Outcome {
-    const { hsm, before } = this;
+    const { hsm, host, before } = this;
     // From the time, so that results for a key whose state was cleared fit nothing in its next life.
     let serial = before?.serial ?? Date.now() * 1000;
-    const saved = capture(hsm, this.#version, (job) => (job && this.#ids.get(job)) ?? ++serial);
-    const snapshot = toSnapshot(hsm.chart, saved, this.options);
+    const saved = capture(host, this.#version, (job) => (job && this.#ids.get(job)) ?? ++serial);
+    const snapshot = toSnapshot(host.chart, saved, this.options);
     const running = saved.activities.flatMap(({ id, running }) => (running ? id : []));
     return {
       stored: { snapshot, serial, wakeAt: this.#nextWake(snapshot.timers[0]?.due ?? null), running },

@@ -3,9 +3,8 @@ import { addMethod, addRow, seal } from '../chart/assemble.js';
 import { Chart, type ChartHooks } from '../chart/chart.js';
 import { operation, type Method, type StateNode } from '../chart/nodes.js';
 import { HsmDefinition } from '../decorators/definition.js';
-import type { Run } from '../engine/run.js';
 import { HsmError } from '../errors/hsm-error.js';
-import { runOfMachine } from '../executors/context.js';
+import { hostOfMachine, type Host } from '../host/index.js';
 import { charts } from '../reader/read-chart.js';
 import { bind, dataOf, doneDataOf, initializeData } from './data.js';
 import { EventIndex } from './events.js';
@@ -60,7 +59,7 @@ function hooksOf(events: EventIndex, { elements }: Structure): ChartHooks {
       const session = sessions.get(machine);
       if (!session) return;
       startInvocations(session);
-      if (!session.invocation && session.run.activeStep?.sequel.raised.size === 0) session.agenda.settled();
+      if (!session.invocation && session.host.step?.hasRaisedEvents === false) session.delayed.settled();
     },
   };
 }
@@ -158,7 +157,7 @@ class Compiler {
     const scripts = childrenNamed(this.#root, 'script');
     const open = function (this: unknown): void {
       const machine = this as HsmDefinition;
-      const session = new Session(program, runOfMachine(machine) as Run, invocationOf.get(machine));
+      const session = new Session(program, hostOfMachine(machine) as Host, invocationOf.get(machine));
       sessions.set(machine, session);
       initializeData(session);
       for (const script of scripts) executeBlock(session, [script]);

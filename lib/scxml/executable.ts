@@ -51,7 +51,7 @@ const EXECUTORS: Readonly<Record<string, (session: Session, element: Element) =>
   cancel(session, element) {
     const id = attributeOf(session, element, 'sendid');
     if (id === undefined) throw new Error('it has no sendid.');
-    session.agenda.cancel(session, id);
+    session.delayed.cancel(session, id);
   },
 };
 

@@ -1,10 +1,8 @@
 // Child charts: sections 6.4 and 6.5.
-import { report, turnAway } from '../engine/report.js';
-import { clockOf } from '../engine/run.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
 import type { ExecutionPolicy } from '../policies/policy.js';
-import type { Agenda } from './agenda.js';
+import type { DelayedEvents } from './delayed-events.js';
 import { attributeOf, doneDataOf, namedValuesOf } from './data.js';
 import type { Message } from './events.js';
 import { executeBlock } from './executable.js';
@@ -35,22 +33,22 @@ function sourceOf(session: Session, element: Element): { src?: string; markup?: 
 }
 
 /** Nobody else holds a child's executor, so it runs whenever it is sent something. */
-function childPolicy(agenda: Agenda): ExecutionPolicy {
+function childPolicy(delayed: DelayedEvents): ExecutionPolicy {
   return {
     attach(runner) {
       let left = EVENTS_PER_TURN;
       const takeTurn = (): void => {
         left = EVENTS_PER_TURN;
         runner.run(() => --left < 0);
-        agenda.childRan();
+        delayed.childRan();
       };
       return {
         wake() {
           if (left >= 0) takeTurn();
-          else agenda.add(PAUSE_MS, runner, undefined, takeTurn);
+          else delayed.add(PAUSE_MS, runner, undefined, takeTurn);
         },
         detach() {
-          agenda.cancel(runner);
+          delayed.cancel(runner);
         },
       };
     },
@@ -58,7 +56,7 @@ function childPolicy(agenda: Agenda): ExecutionPolicy {
 }
 
 function start(session: Session, element: Element, stateId: string): void {
-  const { run } = session;
+  const { host } = session;
   const { id = `${stateId}.${session.newId()}`, idlocation } = element.attributes;
   if (idlocation !== undefined) session.model.assign(idlocation, id);
   const type = attributeOf(session, element, 'type') ?? 'scxml';
@@ -70,16 +68,16 @@ function start(session: Session, element: Element, stateId: string): void {
   const values = namedValuesOf(session, element) ?? {};
   const machine = new (session.program.childOf(element, sourceOf(session, element)))();
   const onError = (error: HsmError): void => {
-    report(run, error);
+    host.report(error);
   };
-  const { maxMicrosteps, maxQueueLength } = run.extras?.options ?? {};
+  const { maxMicrosteps, maxQueueLength } = host.options;
   const child = new SingleThreadedHsm(machine, {
-    policy: childPolicy(session.agenda),
-    clock: clockOf(run),
+    policy: childPolicy(session.delayed),
+    clock: host.clock,
     onError,
     onUnhandled(name, data) {
       // A child ignores much of what is forwarded to it, but its failures would leave no other trace.
-      if (OWN_ERROR.test(name)) turnAway(run, session.program.events.eventFor(name), data);
+      if (OWN_ERROR.test(name)) host.reportUnhandled(session.program.events.eventFor(name), data);
     },
     maxMicrosteps,
     maxQueueLength,

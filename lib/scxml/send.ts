@@ -69,5 +69,5 @@ export function executeSend(session: Session, element: Element): void {
     throw new ElementFailure(element, cause, 'error.execution', sendid ?? session.newId());
   }
   if (delay === 0) deliver();
-  else session.agenda.add(delay, session, sendid, () => session.attempt(element, deliver));
+  else session.delayed.add(delay, session, sendid, () => session.attempt(element, deliver));
 }

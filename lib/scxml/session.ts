@@ -2,13 +2,9 @@
 import { randomUUID } from 'node:crypto';
 import { types } from 'node:util';
 import type { EventNode } from '../chart/nodes.js';
-import { isIn } from '../engine/configuration.js';
-import { raise, send } from '../engine/queue.js';
-import { reportListener } from '../engine/report.js';
-import type { Run } from '../engine/run.js';
-import type { Step } from '../engine/step.js';
 import { reasonOf } from '../errors/hsm-error.js';
-import { Agenda } from './agenda.js';
+import type { Host } from '../host/index.js';
+import { DelayedEvents } from './delayed-events.js';
 import { EcmaScriptModel, nullModel, systemObject, type DataModel, type Surroundings } from './data-model.js';
 import type { Message } from './events.js';
 import type { Program } from './program.js';
@@ -47,7 +43,7 @@ const messages = new WeakMap<EventNode, Message>();
 
 /** The running sessions by location. It keeps none of them alive. */
 const directory = new Map<string, WeakRef<Session>>();
-const undertaker = new FinalizationRegistry<string>((location) => directory.delete(location));
+const finalizer = new FinalizationRegistry<string>((location) => directory.delete(location));
 
 export function sessionAt(location: string): Session | undefined {
   return directory.get(location)?.deref();
@@ -56,7 +52,7 @@ export function sessionAt(location: string): Session | undefined {
 export class Session {
   readonly id = randomUUID();
   readonly location = `#_scxml_${this.id}`;
-  readonly agenda: Agenda;
+  readonly delayed: DelayedEvents;
   /** The sessions of the whole tree of invocations. */
   readonly family: Set<Session>;
   readonly depth: number;
@@ -72,21 +68,20 @@ export class Session {
   #message: Message | undefined = undefined;
   /** `_event`, made when code first asks for it. */
   #event: object | undefined = undefined;
-  #step: Step | undefined = undefined;
   #ids = 0;
 
   constructor(
     readonly program: Program,
-    readonly run: Run,
+    readonly host: Host,
     readonly invocation?: Invocation,
   ) {
     const parent = invocation?.parent;
-    this.agenda = parent?.agenda ?? new Agenda(run);
+    this.delayed = parent?.delayed ?? new DelayedEvents(host);
     this.family = (parent?.family ?? new Set<Session>()).add(this);
     this.depth = parent ? parent.depth + 1 : 0;
     if (invocation) invocation.child = this;
     directory.set(this.location, new WeakRef(this));
-    undertaker.register(this, this.location);
+    finalizer.register(this, this.location);
   }
 
   /** Made on first use: a chart without data or code needs none. */
@@ -109,14 +104,14 @@ export class Session {
 
   /** Puts an event on the internal queue. */
   raise(message: Message): void {
-    raise(this.run, this.#eventFor(message), message.data);
+    this.host.raise(this.#eventFor(message), message.data);
   }
 
   /** Puts an event on the external queue. Throws if that is full. */
   accept(message: Message, from: Session): void {
-    if (this.invocation) send(this.run, this.#eventFor(message), message.data);
-    else this.agenda.post(this.#eventFor(message), message.data);
-    if (from.agenda !== this.agenda) this.agenda.wake();
+    if (this.invocation) this.host.send(this.#eventFor(message), message.data);
+    else this.delayed.post(this.#eventFor(message), message.data);
+    if (from.delayed !== this.delayed) this.delayed.wake();
   }
 
   /** Does some work, and turns its failure into an error event. */
@@ -137,7 +132,7 @@ export class Session {
     try {
       call();
     } catch (cause) {
-      reportListener(this.run, (this.run.activeStep as Step).event, cause);
+      this.host.reportListener(cause);
     }
   }
 
@@ -148,8 +143,8 @@ export class Session {
 
   /** As `holds`, for a transition. `can` and `explain` ask about an event that is never taken up. */
   allows(transition: Element): boolean {
-    const step = this.run.activeStep;
-    if (!step || step === this.#step || step.event.kind !== 'signal') return this.holds(transition);
+    const { step } = this.host;
+    if (!step?.isQuery || step.event.kind !== 'signal') return this.holds(transition);
     const current = [this.#message, this.#event] as const;
     this.#message = { name: step.event.name, type: 'external', data: step.payload };
     this.#event = undefined;
@@ -160,9 +155,8 @@ export class Session {
 
   /** Makes an event the current one. */
   takeUp(event: EventNode, data: unknown, raised: boolean): Message {
-    this.#step = this.run.activeStep;
     this.#event = undefined;
-    if (!this.invocation) this.agenda.received(event);
+    if (!this.invocation) this.delayed.received(event);
     return (this.#message = messages.get(event) ?? {
       name: event.name,
       type: raised ? 'internal' : 'external',
@@ -173,7 +167,7 @@ export class Session {
   close(): void {
     this.family.delete(this);
     directory.delete(this.location);
-    this.agenda.cancel(this);
+    this.delayed.cancel(this);
   }
 
   #eventFor(message: Message): EventNode {
@@ -193,14 +187,14 @@ export class Session {
   }
 
   #surroundings(): Surroundings {
-    const { run, program } = this;
+    const { host, program } = this;
     const fixed = (fields: object): object => systemObject(this.model.realm, fields);
     let processors: object | undefined;
     let platform: object | undefined;
     const functions = Object.fromEntries(
       Object.entries(program.options.functions ?? {}).map(([name, fn]) => [
         name,
-        fn.bind(run.cells[0] as never),
+        fn.bind(host.executor.machine as never),
       ]),
     );
     return {
@@ -216,8 +210,8 @@ export class Session {
         _x: () => (platform ??= fixed({ functions: fixed(functions) })),
       },
       isIn(id) {
-        const state = run.chart.stateById.get(id);
-        return state !== undefined && id !== '' && isIn(run, state);
+        const state = host.chart.stateById.get(id);
+        return state !== undefined && id !== '' && host.isIn(state);
       },
     };
   }

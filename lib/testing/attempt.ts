@@ -50,10 +50,10 @@ export function trappedAmong(attempts: readonly Attempt[]): Attempt | undefined 
     else joining.set(attempt.cutAt, [attempt]);
   }
   // Those that were not cut have ended. From any point on their way so can another, and so on backward.
-  const hopeful = new Set<string | undefined>([undefined]);
-  for (const point of hopeful) {
+  const withoutPayload = new Set<string | undefined>([undefined]);
+  for (const point of withoutPayload) {
     for (const { marks } of joining.get(point) ?? [])
-      for (const earlier of marks.keys()) hopeful.add(earlier);
+      for (const earlier of marks.keys()) withoutPayload.add(earlier);
   }
-  return attempts.find(({ round, cutAt }) => round !== undefined && !hopeful.has(cutAt));
+  return attempts.find(({ round, cutAt }) => round !== undefined && !withoutPayload.has(cutAt));
 }

@@ -8,7 +8,7 @@ import { maxStepsOf, type SearchOptions } from './explore.js';
 import { FINDING_KINDS, type Finding } from './finding.js';
 import { Model } from './model.js';
 import { pathTo, printPath } from './path.js';
-import { Survey } from './survey.js';
+import { Reachability } from './reachability.js';
 import { labelOf } from './table.js';
 import { deadEnds, endlessDeferrals } from './traps.js';
 import { unusedMembers } from './unused.js';
@@ -19,8 +19,8 @@ export interface CheckOptions extends SearchOptions {
   readonly ignore?: readonly Finding['kind'][] | undefined;
 }
 
-function loops(chart: Chart, survey: Survey): Finding[] {
-  return [...survey.loops].map(([first, edge]) => {
+function loops(chart: Chart, reachability: Reachability): Finding[] {
+  return [...reachability.loops].map(([first, edge]) => {
     const rows = [...new Set(edge.outcome.loop)].map((row) => `"${labelOf(row)}"`).join(', ');
     const path = pathTo(chart, edge);
     const message = `After ${printPath(path)}, the machine goes round ${rows} for ever. Give a row an event, or a guard whose answer changes.`;
@@ -28,7 +28,7 @@ function loops(chart: Chart, survey: Survey): Finding[] {
   });
 }
 
-function leftOpen({ complete, limits, states, rows }: Survey, maxSteps: number): Finding[] {
+function leftOpen({ complete, limits, states, rows }: Reachability, maxSteps: number): Finding[] {
   const open = [
     ...[...limits.states].filter((state) => !states.has(state)).map(({ id }) => id),
     ...[...limits.rows]
@@ -59,9 +59,9 @@ export function check(machine: MachineClass | HsmDefinition, options: CheckOptio
   const original = soundChartOf(machine);
   const model = new Model(original, { lateCompletions: true });
   const { chart } = model;
-  const survey = new Survey(model, maxSteps);
+  const reachability = new Reachability(model, maxSteps);
   // A search that was cut short proves nothing absent, so only what the table rules out counts then.
-  const { states, rows } = survey.complete ? survey : survey.limits;
+  const { states, rows } = reachability.complete ? reachability : reachability.limits;
   const reached = chart.states.filter((state) => states.has(state));
   const live = chart.rows.filter((row) => rows.has(row));
   const dead = chart.rows.filter((row) => states.has(row.source) && !rows.has(row));
@@ -76,8 +76,8 @@ export function check(machine: MachineClass | HsmDefinition, options: CheckOptio
     ...deadEnds(chart, reached, live),
     ...deadRows(original, dead, live),
     ...unusedMembers(original),
-    ...loops(chart, survey),
+    ...loops(chart, reachability),
     ...endlessDeferrals(chart, reached, live),
-    ...leftOpen(survey, maxSteps),
+    ...leftOpen(reachability, maxSteps),
   ].filter(({ kind }) => !ignore.includes(kind));
 }

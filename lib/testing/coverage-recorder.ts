@@ -2,12 +2,10 @@ import { activeLeaves, isActive, type Cells, type Chart } from '../chart/chart.j
 import type { RowNode, StateNode } from '../chart/nodes.js';
 import { describeRow, type RowInfo } from '../chart/row-info.js';
 import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
-import { watch } from '../engine/listeners.js';
-import { Trace } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
+import { applyRow, hostOf, type StepReport } from '../host/index.js';
 import { soundChartOf } from '../reader/chart-of.js';
-import { retrace } from './retrace.js';
 import { addWithAncestors, labelOf, printRow } from './table.js';
 
 /** What was and was not covered, each in the order of the chart. */
@@ -60,25 +58,27 @@ export class CoverageRecorder<M extends HsmDefinition = HsmDefinition> {
   watch<H extends Hsm<M>>(hsm: H): H {
     if (!(hsm instanceof Hsm && hsm.machine instanceof this.#type))
       throw new HsmError('INVALID_ARGUMENT', `Expected an executor of a ${this.#chart.name}.`);
-    const { chart } = hsm;
+    const host = hostOf(hsm);
+    const { chart } = host;
     const record = this.#records.get(chart) ?? { leaves: new Set(), rows: new Set() };
     this.#records.set(chart, record);
     const noteLeaves = (cells: Cells): void => {
       for (const leaf of activeLeaves(chart, cells)) record.leaves.add(leaf);
     };
-    let before = hsm.cells.slice();
+    let before = host.configuration;
     noteLeaves(before);
-    watch(hsm, ({ trace }) => {
-      const { event, taken } = trace ?? new Trace(chart.always, undefined);
+    const note = ({ trace }: StepReport): void => {
+      const { event, taken } = trace ?? { event: chart.always, taken: [] };
       if (event.kind === 'start')
-        noteLeaves(retrace(chart, (before = chart.blankCells.slice()), chart.start.row));
+        noteLeaves(applyRow(chart, (before = chart.blankCells.slice()), chart.start.row));
       for (const row of taken) {
         record.rows.add(row);
         // A step may pass through states that it does not end in.
-        if (event.kind !== 'force' && isActive(before, row.source)) noteLeaves(retrace(chart, before, row));
+        if (event.kind !== 'force' && isActive(before, row.source)) noteLeaves(applyRow(chart, before, row));
       }
-      noteLeaves((before = hsm.cells.slice()));
-    });
+      noteLeaves((before = host.configuration));
+    };
+    host.watch(note, { traced: true });
     return hsm;
   }
 

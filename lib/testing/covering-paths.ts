@@ -4,7 +4,7 @@ import { soundChartOf } from '../reader/chart-of.js';
 import { edgesTo, maxStepsOf, type SearchOptions } from './explore.js';
 import { Model } from './model.js';
 import { pathTo, type PathStep } from './path.js';
-import { Survey } from './survey.js';
+import { Reachability } from './reachability.js';
 
 /** Paths that between them take every row that can be taken. */
 export interface CoveringPaths {
@@ -25,7 +25,7 @@ export function coveringPaths(
   options: SearchOptions = {},
 ): CoveringPaths {
   const model = new Model(soundChartOf(machine));
-  const { witnesses, complete } = new Survey(model, maxStepsOf(options, 50_000));
+  const { witnesses, complete } = new Reachability(model, maxStepsOf(options, 50_000));
   const uncovered = new Set(model.chart.rows);
   const paths: PathStep[][] = [];
   // The last found lie deepest, and take many of the others on their way.

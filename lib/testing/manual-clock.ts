@@ -1,6 +1,6 @@
 import type { Clock } from '../clock/clock.js';
 import { HsmError } from '../errors/hsm-error.js';
-import { Agenda, type Appointment } from './agenda.js';
+import { TimerHeap, type ScheduledTimer } from './timer-heap.js';
 
 /** Timers that keep setting others for the same moment would hold `advance` for ever. */
 const MAX_TIMERS_SET_FOR_NOW = 1_000_000;
@@ -9,7 +9,7 @@ const MAX_TIMERS_SET_FOR_NOW = 1_000_000;
 export class ManualClock implements Clock {
   #now: number;
   #made = 0;
-  readonly #agenda = new Agenda();
+  readonly #timers = new TimerHeap();
 
   /** Makes a clock that shows `start`. */
   constructor(start = 0) {
@@ -18,7 +18,7 @@ export class ManualClock implements Clock {
 
   /** How many timers are waiting. */
   get pending(): number {
-    return this.#agenda.size;
+    return this.#timers.size;
   }
 
   /** The time that it has been moved to. */
@@ -28,14 +28,14 @@ export class ManualClock implements Clock {
 
   /** Calls back when the clock has been advanced by `ms`. */
   setTimeout(callback: () => void, ms: number): unknown {
-    const appointment = { due: this.#now + (ms > 0 ? ms : 0), order: this.#made++, callback, place: 0 };
-    this.#agenda.add(appointment);
-    return appointment;
+    const timer = { due: this.#now + (ms > 0 ? ms : 0), order: this.#made++, callback, place: 0 };
+    this.#timers.add(timer);
+    return timer;
   }
 
   /** Cancels a callback that has not yet run. */
   clearTimeout(handle: unknown): void {
-    if (handle) this.#agenda.remove(handle as Appointment);
+    if (handle) this.#timers.remove(handle as ScheduledTimer);
   }
 
   /**
@@ -48,7 +48,7 @@ export class ManualClock implements Clock {
     }
     const end = this.#now + ms;
     let madeBeforeNow = this.#made;
-    for (let next = this.#agenda.first; next && next.due <= end; next = this.#agenda.first) {
+    for (let next = this.#timers.first; next && next.due <= end; next = this.#timers.first) {
       if (next.due > this.#now) {
         this.#now = next.due;
         madeBeforeNow = this.#made;
@@ -58,7 +58,7 @@ export class ManualClock implements Clock {
           'Timers of 0 ms keep setting each other. Give one of them a delay.',
         );
       }
-      this.#agenda.remove(next);
+      this.#timers.remove(next);
       next.callback();
     }
     this.#now = Math.max(this.#now, end);

@@ -8,13 +8,8 @@ import {
   type StateNode,
   type Task,
 } from '../chart/nodes.js';
-import type { Clock } from '../clock/clock.js';
-import { addJob } from '../engine/jobs.js';
-import { listen } from '../engine/listeners.js';
-import { START, handle } from '../engine/pump.js';
-import { raise } from '../engine/queue.js';
-import { Extras, type HsmStatus, type Run } from '../engine/run.js';
-import type { Step, Trace } from '../engine/step.js';
+import type { HsmStatus } from '../executors/types.js';
+import { REQUESTS, Simulator, type StepView } from '../host/index.js';
 import { Attempt, trappedAmong, type Call } from './attempt.js';
 import { standInChart } from './stand-in.js';
 
@@ -47,7 +42,6 @@ export interface Outcome {
   readonly loop: readonly RowNode[] | undefined;
 }
 
-const FROZEN_CLOCK: Clock = { now: () => 0, setTimeout: () => 0, clearTimeout() {} };
 const FAILURE = new Error('supposed');
 
 /** A machine without its code and its data. */
@@ -56,15 +50,12 @@ export class Model {
   readonly idle: Situation;
   /** How many steps it has run. */
   steps = 0;
-  readonly #run: Run;
-  readonly #extras: Extras;
-  readonly #options = { clock: FROZEN_CLOCK, onError(): void {}, maxMicrosteps: 1 };
+  readonly #simulator: Simulator;
   readonly #signals: readonly EventNode[];
   /** A number for each task whose report a row can hear. */
   readonly #tasks = new Map<Task, number>();
   readonly #rowNumbers: Map<RowNode, number>;
   #attempt = new Attempt([], new Set());
-  #trace!: Trace;
 
   /**
    * With `lateCompletions`, the completions of an SCXML chart come at any time, as outside events do. That allows
@@ -76,13 +67,11 @@ export class Model {
       functionFor: (method) => () => this.#call(method, guards.has(method.index)),
       entered: () => this.#entered(),
       raise: (event) => {
-        if (!lateCompletions) raise(this.#run, event, undefined);
+        if (!lateCompletions) this.#simulator.raise(event);
       },
     }));
-    const extras = (this.#extras = new Extras(this.#options));
-    extras.launch = (): void => {};
+    this.#simulator = new Simulator(chart);
     this.idle = { cells: chart.blankCells, pending: [], status: 'idle' };
-    this.#run = { chart, cells: [], status: 'idle', activeStep: undefined, extras, meetPromise: () => false };
     this.#rowNumbers = new Map(chart.rows.map((row, index) => [row, index]));
     this.#signals = [...chart.events.values()];
     if (chart.hooks) {
@@ -107,14 +96,14 @@ export class Model {
 
   /** What can happen next, leaving out what would certainly change nothing. */
   inputsOf({ cells, pending, status }: Situation): Input[] {
-    if (status !== 'running') return status === 'idle' ? [{ event: START }] : [];
+    if (status !== 'running') return status === 'idle' ? [{ event: REQUESTS.start }] : [];
     const { always, any, tick, ticking } = this.chart;
     const heard = ({ sources }: EventNode): boolean => sources.some((state) => isActive(cells, state));
     const inputs: Input[] = [];
-    const restless = heard(always);
-    const hearsAll = restless || heard(any);
+    const hasEventless = heard(always);
+    const hearsAll = hasEventless || heard(any);
     for (const event of this.#signals) if (hearsAll || heard(event)) inputs.push({ event });
-    if (restless || heard(tick) || ticking.some((state) => isActive(cells, state)))
+    if (hasEventless || heard(tick) || ticking.some((state) => isActive(cells, state)))
       inputs.push({ event: tick });
     for (const task of pending) {
       if (task.method) inputs.push({ event: task.event, task }, { event: task.rejected, task });
@@ -145,22 +134,12 @@ export class Model {
   }
 
   #step({ cells, pending, status }: Situation, input: Input, attempt: Attempt): Outcome {
-    const run = this.#run;
-    const extras = this.#extras;
     this.steps++;
     this.#attempt = attempt;
-    this.#options.maxMicrosteps = 200 + 4 * this.chart.rows.length;
-    run.cells = cells.slice();
-    run.status = status;
+    this.#simulator.limitMicrosteps(200 + 4 * this.chart.rows.length);
+    const remaining = pending.filter((task) => task !== input.task || (!task.method && task.repeats));
     // A deferred event is dropped: to release it later is the same as to send it later.
-    extras.held = extras.jobs = undefined;
-    extras.heldCount = 0;
-    for (const task of pending) if (task !== input.task || (!task.method && task.repeats)) addJob(run, task);
-    const unlisten = listen(run, (step) => (this.#trace = step.trace as Trace), true);
-    handle(run, input.event, undefined, undefined);
-    unlisten();
-
-    const { taken, errors } = this.#trace;
+    const { taken, errors } = this.#simulator.run(cells, status, remaining, input.event);
     const endless = !attempt.cut && errors.some(({ code }) => code === 'MICROSTEP_LIMIT');
     const unheard = attempt.failures > 0 && !taken.some((row) => row.events[0] === this.chart.error);
     return {
@@ -174,28 +153,28 @@ export class Model {
   }
 
   #situation(): Situation {
-    const { cells, status } = this.#run;
+    const { cells, status } = this.#simulator;
     const numberOf = (task: Task): number => this.#tasks.get(task) ?? 0;
-    const pending = [...(this.#extras.jobs?.keys() ?? [])].filter((task) => this.#tasks.has(task));
+    const pending = this.#simulator.pending.filter((task) => this.#tasks.has(task));
     return { cells, status, pending: pending.sort((left, right) => numberOf(left) - numberOf(right)) };
   }
 
   #entered(): void {
     const { passed, cut } = this.#attempt;
-    const { cells } = this.#run;
+    const { cells } = this.#simulator;
     if (!cut && !passed.at(-1)?.every((cell, index) => cell === cells[index])) passed.push(cells.slice());
   }
 
   /** Stands in for every method. An action's result is ignored, and to a delay it is a length of time. */
   #call(method: Method, mayBeGuard: boolean): boolean | number {
     const attempt = this.#attempt;
-    const step = this.#run.activeStep as Step;
-    // One function may serve as a guard and as an action. Guards are asked while no plan is being walked.
-    const isGuard = mayBeGuard && step.cursor === 0;
+    const { step } = this.#simulator;
+    // One function may serve as a guard and as an action.
+    const isGuard = mayBeGuard && !step.actingState;
     if (!isGuard) attempt.actions++;
     else if (attempt.selection !== step.selection && !attempt.cut) this.#cutIfKnown(step);
 
-    const mayFail = attempt.failures === 0 || step.sequel.handling !== undefined;
+    const mayFail = attempt.failures === 0 || step.isHandlingError;
     if (mayFail && this.#mayBeHeard(step, isGuard) && attempt.choose()) {
       attempt.failures++;
       attempt.calls.push({ method, result: 'throws' });
@@ -208,23 +187,22 @@ export class Model {
   }
 
   /** Whether an `onError` row lies at or above the state of the method that is being called. */
-  #mayBeHeard({ plan, cursor }: Step, isGuard: boolean): boolean {
+  #mayBeHeard({ actingState }: StepView, isGuard: boolean): boolean {
     return this.chart.error.sources.some(
-      (source) => isGuard || contains(source, plan.items[cursor - 1].state),
+      (source) => isGuard || (actingState && contains(source, actingState)),
     );
   }
 
   /** Guards can keep a step going for ever, so an attempt ends where one has been before. */
-  #cutIfKnown(step: Step): void {
+  #cutIfKnown(step: StepView): void {
     const attempt = this.#attempt;
-    const { taken } = step.trace as Trace;
-    const { raised, failures, handling, stuck, tickDue, cause } = step.sequel;
+    const taken = step.rowsTaken;
     attempt.selection = step.selection;
     if (taken.length === 0) return;
     const point = [
       this.keyOf(this.#situation()),
-      [step.event.name, cause, stuck, tickDue, attempt.failures, failures.length, handling?.state.index],
-      [...new Set([...raised.entries()].map(([event]) => event.name))],
+      attempt.failures,
+      step.outlook,
       // With the rows in it, a row that only goes round is still part of a step that ends.
       [...new Set(taken)].map((row) => this.#rowNumbers.get(row)).sort(),
     ].join('|');
@@ -236,7 +214,7 @@ export class Model {
       return;
     }
     attempt.cutAt = point;
-    this.#options.maxMicrosteps = 0;
+    this.#simulator.limitMicrosteps(0);
     // Two guards may exclude each other, and an action may change an answer. One guard alone cannot stop.
     const asked = attempt.calls.slice(mark?.calls);
     const alike = asked.every(

@@ -22,7 +22,7 @@ export interface StandIns {
 const BLANKS: Partial<Record<string, () => unknown>> = {
   moves: () => [],
   lanes: () => undefined,
-  chores: () => ({}),
+  engineOperations: () => ({}),
   start: () => undefined,
   hooks: () => undefined,
   mountings: () => [],

@@ -3,7 +3,7 @@ import { areCompatible, makeRow } from '../chart/assemble.js';
 import { activeLeaves, type Chart } from '../chart/chart.js';
 import { contains, type EventNode, type Method, type RowNode, type StateNode } from '../chart/nodes.js';
 import { describeRow, type RowInfo } from '../chart/row-info.js';
-import { retrace } from './retrace.js';
+import { applyRow } from '../host/index.js';
 
 /** A row on one line, such as `Empty: cdDetected [isPlayable] / load -> Stopped`. */
 export function printRow({ source, triggers, guards, actions, targets }: RowInfo): string {
@@ -77,7 +77,7 @@ export function outerLimits(chart: Chart): { states: Set<StateNode>; rows: Set<R
   const states = new Set<StateNode>();
   const rows = new Set<RowNode>();
   const enter = (row: RowNode): void => {
-    for (const leaf of activeLeaves(chart, retrace(chart, chart.blankCells.slice(), row)))
+    for (const leaf of activeLeaves(chart, applyRow(chart, chart.blankCells.slice(), row)))
       addWithAncestors(states, leaf);
   };
   const take = (row: RowNode): void => {

@@ -1,13 +1,13 @@
 import { MessageChannel, MessagePort } from 'node:worker_threads';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { HsmError } from '../errors/hsm-error.js';
-import { Line } from './line.js';
+import { Connection } from './connection.js';
 import type { WorkerHsmOptions } from './mirror.js';
-import type { ToSpawner, Verdict } from './protocol.js';
+import type { ToSpawner, Ending } from './protocol.js';
 import { WorkerHsm } from './worker-hsm.js';
 
-function sendUp(lifeline: MessagePort, message: ToSpawner): void {
-  lifeline.postMessage(message, [message.port]);
+function sendUp(controlPort: MessagePort, message: ToSpawner): void {
+  controlPort.postMessage(message, [message.port]);
 }
 
 function disconnected(why: string): HsmError {
@@ -16,19 +16,19 @@ function disconnected(why: string): HsmError {
 
 /** The proxy of a thread that was given a port. */
 export class ConnectedHsm<M extends HsmDefinition = HsmDefinition> extends WorkerHsm<M> {
-  readonly #line: Line;
+  readonly #connection: Connection;
 
   /** @internal */
-  constructor(line: Line, lifeline: MessagePort) {
-    super(line, (port) => {
-      if (!line.verdict) {
-        sendUp(lifeline, { kind: 'adopt', port });
+  constructor(connection: Connection, controlPort: MessagePort) {
+    super(connection, (port) => {
+      if (!connection.ending) {
+        sendUp(controlPort, { kind: 'adopt', port });
         return;
       }
-      port.postMessage(line.verdict);
+      port.postMessage(connection.ending);
       port.close();
     });
-    this.#line = line;
+    this.#connection = connection;
   }
 
   /**
@@ -36,12 +36,12 @@ export class ConnectedHsm<M extends HsmDefinition = HsmDefinition> extends Worke
    * Calls that are pending then, and later ones, reject with `DISCONNECTED`.
    */
   async disconnect(): Promise<void> {
-    if (this.#line.verdict) return;
-    await this.#line.call({ kind: 'leave' }).catch((error: unknown) => {
+    if (this.#connection.ending) return;
+    await this.#connection.call({ kind: 'leave' }).catch((error: unknown) => {
       // Another call of this method got there first.
       if ((error as HsmError).code !== 'DISCONNECTED') throw error;
     });
-    this.#line.cut(disconnected('This proxy has disconnected.'));
+    this.#connection.cut(disconnected('This proxy has disconnected.'));
   }
 
   /** Disconnects at the end of an `await using` block. */
@@ -65,7 +65,7 @@ export async function connectMachine<M extends HsmDefinition = HsmDefinition>(
   if (!(port instanceof MessagePort) || used.has(port))
     throw new HsmError('INVALID_ARGUMENT', 'connectMachine takes a port from openPort(), each only once.');
   // Before the port is touched, since it may refuse the options.
-  const line = new Line(options, () => {
+  const connection = new Connection(options, () => {
     port.close();
   });
   // A closed port raises no event, but it cannot be referenced either.
@@ -74,17 +74,18 @@ export async function connectMachine<M extends HsmDefinition = HsmDefinition>(
     throw disconnected('The port is closed, or was transferred to another thread.');
   used.add(port);
 
-  port.on('message', (verdict: Verdict) => {
-    line.catchUp();
-    line.receive(verdict);
+  port.on('message', (ending: Ending) => {
+    connection.catchUp();
+    connection.receive(ending);
   });
   port.on('close', () => {
-    line.catchUp();
-    if (!line.verdict) line.fail(disconnected('The port was closed, or the spawning thread has exited.'));
+    connection.catchUp();
+    if (!connection.ending)
+      connection.fail(disconnected('The port was closed, or the spawning thread has exited.'));
   });
   const { port1, port2 } = new MessageChannel();
-  line.open(port1);
+  connection.open(port1);
   sendUp(port, { kind: 'join', port: port2 });
-  await line.ready;
-  return new ConnectedHsm<M>(line, port);
+  await connection.ready;
+  return new ConnectedHsm<M>(connection, port);
 }

@@ -2,12 +2,10 @@ import { setImmediate } from 'node:timers';
 import { MessageChannel, parentPort, type MessagePort } from 'node:worker_threads';
 import { Handle } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
-import { listen } from '../engine/listeners.js';
-import { extrasOf } from '../engine/run.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
 import { Hsm } from '../executors/hsm.js';
-import { waitUntil } from '../executors/wait-for.js';
+import { hostOf } from '../host/index.js';
 import { microtask } from '../policies/built-in.js';
 import { pack } from './packing.js';
 import {
@@ -21,16 +19,16 @@ import {
   type View,
 } from './protocol.js';
 
-function post(line: MessagePort, message: ToProxy): void {
-  line.postMessage(message);
+function post(connection: MessagePort, message: ToProxy): void {
+  connection.postMessage(message);
 }
 
-/** Serves one executor to any number of lines. They are all that keeps the thread alive. */
-class Host {
+/** Serves one executor to any number of connections. They are all that keeps the thread alive. */
+class Server {
   readonly #hsm: Hsm;
   readonly #names: Names;
-  readonly #lines = new Set<MessagePort>();
-  /** The lines that want every step, and not only those that change the view. */
+  readonly #connections = new Set<MessagePort>();
+  /** The connections that want every step, and not only those that change the view. */
   readonly #watchers = new Set<MessagePort>();
   #view: View;
   /** Whether the machine has ended or been told to. */
@@ -39,7 +37,8 @@ class Host {
   ended = false;
 
   constructor(hsm: Hsm) {
-    const { chart } = hsm;
+    const host = hostOf(hsm);
+    const { chart } = host;
     this.#hsm = hsm;
     this.#names = {
       machine: chart.name,
@@ -47,66 +46,68 @@ class Host {
       parents: new Map(chart.states.slice(1).map(({ id, parent }) => [id, parent.id])),
     };
     this.#view = { status: hsm.status, activeStates: hsm.activeStates };
-    listen(hsm, ({ event }) => {
+    host.listen(({ event }) => {
       this.#stepped(event.name);
     });
   }
 
-  serve(line: MessagePort): void {
-    this.#lines.add(line);
-    line.on('message', (message: ToHost) => {
-      this.#receive(line, message);
+  serve(connection: MessagePort): void {
+    this.#connections.add(connection);
+    connection.on('message', (message: ToHost) => {
+      this.#receive(connection, message);
     });
     // Nobody knows which call it was, so the only way to settle it is to bring the thread down.
-    line.on('messageerror', (error) => {
+    connection.on('messageerror', (error) => {
       throw error;
     });
-    line.on('close', () => {
-      this.#lines.delete(line);
-      this.#watchers.delete(line);
+    connection.on('close', () => {
+      this.#connections.delete(connection);
+      this.#watchers.delete(connection);
     });
-    post(line, { kind: this.ended ? 'ended' : 'ready', names: this.#names, view: this.#view });
+    post(connection, { kind: this.ended ? 'ended' : 'ready', names: this.#names, view: this.#view });
   }
 
   #stepped(event: string): void {
     const { status, activeStates } = this.#hsm;
     const changed = status !== this.#view.status || activeStates !== this.#view.activeStates;
     const view = (this.#view = { status, activeStates });
-    for (const line of changed ? this.#lines : this.#watchers) post(line, { kind: 'step', event, view });
+    for (const connection of changed ? this.#connections : this.#watchers)
+      post(connection, { kind: 'step', event, view });
     if (status === 'running') return;
     this.#closing = true;
-    // After the microtasks that answer the last calls. Each proxy then closes its own line, so
+    // After the microtasks that answer the last calls. Each proxy then closes its own connection, so
     // that the events still on their way reach `onUnhandled`.
     setImmediate(() => {
       this.ended = true;
-      for (const line of this.#lines) post(line, { kind: 'ended', names: this.#names, view });
+      for (const connection of this.#connections)
+        post(connection, { kind: 'ended', names: this.#names, view });
     });
   }
 
-  #receive(line: MessagePort, message: ToHost): void {
+  #receive(connection: MessagePort, message: ToHost): void {
     if (message.kind === 'join') {
       this.serve(message.port);
     } else if (message.kind === 'watch') {
-      this.#watchers[message.on ? 'add' : 'delete'](line);
+      this.#watchers[message.on ? 'add' : 'delete'](connection);
     } else if (message.kind === 'send') {
       try {
         this.#hsm.sendEvent(message.event, message.payload);
       } catch (error) {
-        post(line, { kind: 'report', error: pack(error) });
+        post(connection, { kind: 'report', error: pack(error) });
       }
     } else {
-      void this.#answer(line, message);
+      void this.#answer(connection, message);
     }
   }
 
-  async #answer(line: MessagePort, call: Call & { id: number }): Promise<void> {
+  async #answer(connection: MessagePort, call: Call & { id: number }): Promise<void> {
     const { id } = call;
     try {
       // A field is posted at once, before a queued event can change it.
-      if (call.kind === 'read') this.#read(line, id, call.field);
-      else post(line, { kind: 'resolve', id, value: await this.#perform(call) });
+      if (call.kind === 'read') this.#read(connection, id, call.field);
+      else post(connection, { kind: 'resolve', id, value: await this.#perform(call) });
     } catch (error) {
-      post(line, { kind: 'reject', id, error: pack(error) });
+      post(connection, { kind: 'reject', id, error: pack(error) });
     }
   }
 
@@ -122,10 +123,10 @@ class Host {
     if (hsm.status === 'idle') return hsm.start();
     // A second start is not passed on: queued behind the last exit actions, it would begin afresh.
     // It only waits for the step under way, which may be the first start, whoever made that.
-    return waitUntil(hsm, () => true);
+    return hsm.waitFor(() => true);
   }
 
-  #read(line: MessagePort, id: number, field: string): void {
+  #read(connection: MessagePort, id: number, field: string): void {
     const { machine } = this.#hsm;
     if (!(field in machine)) {
       const fields = Object.entries(machine).flatMap(([key, value]) => (value instanceof Handle ? [] : key));
@@ -134,7 +135,7 @@ class Host {
     }
     const value: unknown = Reflect.get(machine, field);
     try {
-      post(line, { kind: 'resolve', id, value });
+      post(connection, { kind: 'resolve', id, value });
     } catch (cause) {
       throw notCloneable(`The field ${field}`, cause, { member: field });
     }
@@ -157,22 +158,20 @@ export function hostMachine<M extends HsmDefinition>(hsm: Hsm<M>): void {
   if (!(hsm instanceof Hsm)) refuse('hostMachine takes an executor, such as new AsynchronousHsm(machine).');
   if (!parentPort) refuse('hostMachine needs a worker thread. Give this file to spawnMachine.');
   if (hosting) refuse('This thread already hosts a machine. Call spawnMachine once for each.');
-  const extras = extrasOf(hsm);
-  const { options } = extras;
+  const host = hostOf(hsm);
+  const { options } = host;
   if (hsm.status !== 'idle' && !(hsm.status === 'running' && options.policy))
     refuse(`The machine is already ${hsm.status}. Call hostMachine before start().`);
 
   hosting = true;
-  const host = new Host(hsm);
-  const { port1: line, port2: farEnd } = new MessageChannel();
+  const server = new Server(hsm);
+  const { port1: connection, port2: farEnd } = new MessageChannel();
   const forward = (error: HsmError): void => {
-    // After the last word nobody reads the line, but the spawner still hears of an uncaught error.
-    if (host.ended) throw error;
-    post(line, { kind: 'report', error: pack(error) });
+    // After the last word nobody reads the connection, but the spawner still hears of an uncaught error.
+    if (server.ended) throw error;
+    post(connection, { kind: 'report', error: pack(error) });
   };
-  Object.assign(extras, {
-    options: { ...options, policy: options.policy ?? microtask(), onError: options.onError ?? forward },
-  });
-  host.serve(line);
+  host.configure({ policy: options.policy ?? microtask(), onError: options.onError ?? forward });
+  server.serve(connection);
   parentPort.postMessage({ [GREETING]: farEnd }, [farEnd]);
 }

@@ -1,9 +1,6 @@
-import type { Cells, Chart } from '../chart/chart.js';
-import { dropListeners, notify } from '../engine/listeners.js';
-import { Extras, type HsmStatus, type Run } from '../engine/run.js';
-import type { Step } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
+import { RemoteMachine } from '../host/index.js';
 import type { Names, View } from './protocol.js';
 
 /** The options of a proxy. They apply to the thread that holds it. */
@@ -14,42 +11,16 @@ export interface WorkerHsmOptions {
   readonly onUnhandled?: ((event: string, payload: unknown) => void) | undefined;
 }
 
-/**
- * What one thread knows of a machine on another. It is a `Run` that never steps, so that listeners,
- * `waitFor` and the reporting of errors are the engine's own.
- *
- * @internal
- */
-export class Mirror implements Run {
-  declare chart: Chart;
-  declare cells: Cells;
-  readonly activeStep = undefined;
-  readonly extras: Extras;
-  /** That of the view, except that a proxy that has disconnected counts as stopped. */
-  status: HsmStatus = 'idle';
+/** What one thread knows of a machine on another. @internal */
+export class Mirror extends RemoteMachine {
   names!: Names;
   view: View = { status: 'idle', activeStates: [] };
-
-  constructor({ onError, onUnhandled }: WorkerHsmOptions) {
-    this.extras = new Extras({ onError, onUnhandled });
-  }
-
-  meetPromise(): boolean {
-    return false;
-  }
 
   show({ status, activeStates }: View): void {
     const shown = this.view.activeStates;
     const same = shown.length === activeStates.length && shown.every((id, at) => id === activeStates[at]);
     this.view = { status, activeStates: Object.freeze(same ? shown : activeStates) };
-    this.status = status;
-  }
-
-  /** Tells the listeners of a step. Of that, they read only the event's name. */
-  tell(event: string): void {
-    const { extras } = this;
-    if (extras.listeners) notify(this, extras, extras.listeners, { event: { name: event } } as Step);
-    if (this.status !== 'running') dropListeners(extras);
+    this.setStatus(status);
   }
 
   isIn(state: string): boolean {

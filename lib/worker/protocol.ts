@@ -1,9 +1,9 @@
 // What the threads say to each other.
 //
-// Each proxy has a line of its own straight to the host, which keeps its calls in order. Only the
-// thread that spawned the worker learns why it died, so every other one also has a lifeline to that.
+// Each proxy has a connection of its own straight to the host, which keeps its calls in order. Only the
+// thread that spawned the worker learns why it died, so every other one also has a control port to that.
 import type { MessagePort } from 'node:worker_threads';
-import type { HsmStatus } from '../engine/run.js';
+import type { HsmStatus } from '../executors/types.js';
 import { HsmError, reasonOf, type HsmErrorDetails } from '../errors/hsm-error.js';
 import type { Packed } from './packing.js';
 
@@ -26,7 +26,7 @@ export type Call =
   | { readonly kind: 'dispatch'; readonly event: string; readonly payload: unknown }
   | { readonly kind: 'read'; readonly field: string };
 
-/** A new line, on its way to the host. */
+/** A new connection, on its way to the host. */
 export interface Join {
   readonly kind: 'join';
   readonly port: MessagePort;
@@ -39,7 +39,7 @@ export type ToHost =
   | Join;
 
 /** The last word on a machine. */
-export type Verdict =
+export type Ending =
   | { readonly kind: 'ended'; readonly names: Names; readonly view: View }
   | { readonly kind: 'died'; readonly error: Packed };
 
@@ -49,12 +49,12 @@ export type ToProxy =
   | { readonly kind: 'resolve'; readonly id: number; readonly value: unknown }
   | { readonly kind: 'reject'; readonly id: number; readonly error: Packed }
   | { readonly kind: 'report'; readonly error: Packed }
-  | Verdict;
+  | Ending;
 
-/** What goes up a lifeline: a line for the host, or a further lifeline. */
+/** What goes up a control port: a connection for the host, or a further control port. */
 export type ToSpawner = Join | { readonly kind: 'adopt'; readonly port: MessagePort };
 
-/** The key under which the host sends its first line, the only use made of `parentPort`. */
+/** The key under which the host sends its first connection, the only use made of `parentPort`. */
 export const GREETING = 'hsmith/worker';
 
 export function notCloneable(what: string, cause: unknown, details?: HsmErrorDetails): HsmError {

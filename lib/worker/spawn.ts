@@ -1,7 +1,7 @@
 import { MessagePort, Worker, type WorkerOptions } from 'node:worker_threads';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { Line } from './line.js';
+import { Connection } from './connection.js';
 import type { WorkerHsmOptions } from './mirror.js';
 import { pack, unpack } from './packing.js';
 import { GREETING, died, notCloneable, type ToSpawner } from './protocol.js';
@@ -12,15 +12,15 @@ export type SpawnOptions = WorkerHsmOptions & Omit<WorkerOptions, 'stdin' | 'std
 
 /** Watches a worker, and passes its fate on to the other threads. @internal */
 export class Supervisor {
-  readonly line: Line;
+  readonly connection: Connection;
   readonly #worker: Worker;
-  readonly #lifelines = new Set<MessagePort>();
+  readonly #controlPorts = new Set<MessagePort>();
 
   constructor(file: string | URL, { onError, onUnhandled, ...options }: SpawnOptions) {
-    // The line first, since it may refuse the options, and a thread with no proxy would never exit.
-    const line = (this.line = new Line({ onError, onUnhandled }, (verdict) => {
-      for (const lifeline of this.#lifelines) this.#release(lifeline);
-      if (verdict.kind === 'died') void worker.terminate();
+    // The connection first, since it may refuse the options, and a thread with no proxy would never exit.
+    const connection = (this.connection = new Connection({ onError, onUnhandled }, (ending) => {
+      for (const controlPort of this.#controlPorts) this.#release(controlPort);
+      if (ending.kind === 'died') void worker.terminate();
     }));
     const worker = (this.#worker = createWorker(file, options));
     let greeted = false;
@@ -28,46 +28,46 @@ export class Supervisor {
       const port = message?.[GREETING];
       if (!(port instanceof MessagePort)) return;
       greeted = true;
-      line.open(port);
+      connection.open(port);
     });
     // Kept until the exit, so that all that the worker said before it failed is heard first.
     let thrown: { cause: unknown } | undefined;
     worker.on('error', (error) => (thrown ??= { cause: unpack(pack(error)) }));
     worker.on('exit', (code) => {
-      line.catchUp();
-      if (thrown) line.fail(died(thrown.cause));
-      else if (!line.verdict) {
+      connection.catchUp();
+      if (thrown) connection.fail(died(thrown.cause));
+      else if (!connection.ending) {
         const when = greeted ? '' : ' without calling hostMachine';
-        line.fail(died(new Error(`it exited with code ${String(code)}${when}.`)));
+        connection.fail(died(new Error(`it exited with code ${String(code)}${when}.`)));
       }
     });
   }
 
-  adopt(lifeline: MessagePort): void {
-    this.#lifelines.add(lifeline);
-    lifeline.on('message', (message: ToSpawner) => {
+  adopt(controlPort: MessagePort): void {
+    this.#controlPorts.add(controlPort);
+    controlPort.on('message', (message: ToSpawner) => {
       this.#relay(message);
     });
-    lifeline.on('close', () => this.#lifelines.delete(lifeline));
-    if (this.line.verdict) this.#release(lifeline);
+    controlPort.on('close', () => this.#controlPorts.delete(controlPort));
+    if (this.connection.ending) this.#release(controlPort);
   }
 
   async terminate(): Promise<void> {
-    this.line.catchUp();
-    this.line.fail(died(new Error('it was terminated.')), true);
+    this.connection.catchUp();
+    this.connection.fail(died(new Error('it was terminated.')), true);
     await this.#worker.terminate();
   }
 
   #relay(message: ToSpawner): void {
     if (message.kind === 'adopt') this.adopt(message.port);
-    else if (this.line.verdict) message.port.close();
-    else this.line.post(message);
+    else if (this.connection.ending) message.port.close();
+    else this.connection.post(message);
   }
 
-  /** The verdict waits in the port for a thread that has yet to connect. The far end closes it. */
-  #release(lifeline: MessagePort): void {
-    lifeline.postMessage(this.line.verdict);
-    lifeline.unref();
+  /** The ending waits in the port for a thread that has yet to connect. The far end closes it. */
+  #release(controlPort: MessagePort): void {
+    controlPort.postMessage(this.connection.ending);
+    controlPort.unref();
   }
 }
 
@@ -77,7 +77,7 @@ export class SpawnedHsm<M extends HsmDefinition = HsmDefinition> extends WorkerH
 
   /** @internal */
   constructor(supervisor: Supervisor) {
-    super(supervisor.line, (port) => {
+    super(supervisor.connection, (port) => {
       supervisor.adopt(port);
     });
     this.#supervisor = supervisor;
@@ -90,7 +90,7 @@ export class SpawnedHsm<M extends HsmDefinition = HsmDefinition> extends WorkerH
 
   /** Stops the machine at the end of an `await using` block, unless its thread has died. */
   async [Symbol.asyncDispose](): Promise<void> {
-    if (!this.#supervisor.line.verdict) await this.stop();
+    if (!this.#supervisor.connection.ending) await this.stop();
   }
 }
 
@@ -115,6 +115,6 @@ export async function spawnMachine<M extends HsmDefinition = HsmDefinition>(
   options: SpawnOptions = {},
 ): Promise<SpawnedHsm<M>> {
   const supervisor = new Supervisor(file, options);
-  await supervisor.line.ready;
+  await supervisor.connection.ready;
   return new SpawnedHsm<M>(supervisor);
 }

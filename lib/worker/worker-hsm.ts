@@ -2,12 +2,11 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import type { Event, State } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
-import { listen } from '../engine/listeners.js';
-import type { HsmStatus } from '../engine/run.js';
 import '../executors/hsm.js'; // for Symbol.asyncDispose, where the runtime has none
 import type { EventArguments, EventName, FieldsOf, IsOpen, StateId } from '../executors/names.js';
-import { waitUntil, type WaitOptions } from '../executors/wait-for.js';
-import type { Line } from './line.js';
+import type { HsmStatus } from '../executors/types.js';
+import type { WaitOptions } from '../executors/wait-for.js';
+import type { Connection } from './connection.js';
 
 /** The name of a field of a machine that holds data: not a state, an event or a method. */
 export type DataField<M> =
@@ -20,40 +19,40 @@ export type DataField<M> =
 
 /** A machine on another thread. Use it as the type of a parameter that takes either kind of proxy. */
 export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
-  readonly #line: Line;
+  readonly #connection: Connection;
   readonly #adopt: (port: MessagePort) => void;
   #subscribers = 0;
 
   /** @internal */
-  constructor(line: Line, adopt: (port: MessagePort) => void) {
-    this.#line = line;
+  constructor(connection: Connection, adopt: (port: MessagePort) => void) {
+    this.#connection = connection;
     this.#adopt = adopt;
   }
 
   /** Where the machine is in its life, as last heard. If its thread died, `'stopped'`. */
   get status(): HsmStatus {
-    return this.#line.mirror.view.status;
+    return this.#connection.mirror.view.status;
   }
 
   /** The ids of the active leaves, as last heard: the same frozen array until they change. */
   get activeStates(): readonly StateId<M>[] {
-    return this.#line.mirror.view.activeStates as readonly StateId<M>[];
+    return this.#connection.mirror.view.activeStates as readonly StateId<M>[];
   }
 
   /** Whether a state was active when last heard, as a leaf or above one. */
   isIn(state: StateId<M>): boolean {
-    this.#line.mirror.require('state', state);
-    return this.#line.mirror.isIn(state);
+    this.#connection.mirror.require('state', state);
+    return this.#connection.mirror.isIn(state);
   }
 
   /** Enters the initial states. While running it does nothing; after the end it rejects with `ENDED`. */
   async start(): Promise<void> {
-    await this.#line.call({ kind: 'start' });
+    await this.#connection.call({ kind: 'start' });
   }
 
   /** Stops the machine for every thread, and so lets its own thread exit. */
   async stop(): Promise<void> {
-    await this.#line.call({ kind: 'stop' });
+    await this.#connection.call({ kind: 'stop' });
   }
 
   /**
@@ -66,8 +65,8 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
     ...payload: EventArguments<M, E>
   ): void;
   sendEvent(event: string, payload?: unknown): void {
-    this.#line.mirror.require('event', event);
-    this.#line.send(event, payload);
+    this.#connection.mirror.require('event', event);
+    this.#connection.send(event, payload);
   }
 
   /**
@@ -80,26 +79,26 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
     ...payload: EventArguments<M, E>
   ): Promise<boolean>;
   dispatch(event: string, payload?: unknown): Promise<unknown> {
-    this.#line.mirror.require('event', event);
-    return this.#line.call({ kind: 'dispatch', event, payload });
+    this.#connection.mirror.require('event', event);
+    return this.#connection.call({ kind: 'dispatch', event, payload });
   }
 
   /** A clone of one of the instance's fields. It does not wait for queued events or a step under way. */
   read<F extends DataField<M>>(field: F): Promise<F extends keyof M ? M[F] : unknown>;
   read(field: string): Promise<unknown> {
-    return this.#line.call({ kind: 'read', field: String(field) });
+    return this.#connection.call({ kind: 'read', field: String(field) });
   }
 
   /** Calls `listener` with this proxy after each step, until the end. Returns its unsubscribe function. */
   subscribe(listener: (hsm: this) => void): () => void {
-    const line = this.#line;
-    if (line.failure) throw line.failure;
-    if (this.#subscribers++ === 0) line.post({ kind: 'watch', on: true });
-    let unlisten: (() => void) | undefined = listen(line.mirror, () => {
+    const connection = this.#connection;
+    if (connection.failure) throw connection.failure;
+    if (this.#subscribers++ === 0) connection.post({ kind: 'watch', on: true });
+    let unlisten: (() => void) | undefined = connection.mirror.listen(() => {
       listener(this);
     });
     return () => {
-      if (unlisten && --this.#subscribers === 0) line.post({ kind: 'watch', on: false });
+      if (unlisten && --this.#subscribers === 0) connection.post({ kind: 'watch', on: false });
       unlisten?.();
       unlisten = undefined;
     };
@@ -110,23 +109,24 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
    * ends elsewhere. The predicate and the time-out run on this thread, in real time.
    */
   async waitFor(goal: StateId<M> | ((hsm: this) => boolean), options?: WaitOptions): Promise<void> {
-    const line = this.#line;
-    if (typeof goal !== 'function') line.mirror.require('state', goal);
+    const connection = this.#connection;
+    if (typeof goal !== 'function') connection.mirror.require('state', goal);
     const holds = (): boolean => {
-      const met = !line.failure && (typeof goal === 'function' ? goal(this) : line.mirror.isIn(goal));
+      const met =
+        !connection.failure && (typeof goal === 'function' ? goal(this) : connection.mirror.isIn(goal));
       // At once, or a death right behind this step would count as heard by this call.
-      if (met) line.waiters.delete(holds);
+      if (met) connection.waiters.delete(holds);
       return met;
     };
     // A predicate may read more than the states, so it needs to hear of every step.
     const unwatch = typeof goal === 'function' ? this.subscribe(() => undefined) : undefined;
-    line.waiters.add(holds);
+    connection.waiters.add(holds);
     try {
-      await waitUntil(line.mirror, holds, options);
+      await connection.mirror.waitUntil(holds, options);
     } catch (error) {
-      throw line.failure ?? error;
+      throw connection.failure ?? error;
     } finally {
-      line.waiters.delete(holds);
+      connection.waiters.delete(holds);
       unwatch?.();
     }
   }

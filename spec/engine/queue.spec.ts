@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { from, within } from 'hsmith';
 import { EventNode } from '../../lib/chart/nodes.js';
-import { Mailbox } from '../../lib/engine/mailbox.js';
+import { EventQueue } from '../../lib/engine/event-queue.js';
 import { machine, started } from '../support/index.js';
 
 describe('a deferred event', () => {
@@ -79,19 +79,19 @@ describe('a deferred event', () => {
   });
 });
 
-describe('Mailbox', () => {
+describe('EventQueue', () => {
   it('keeps its order while it is never empty', () => {
-    const mailbox = new Mailbox<number>();
+    const queue = new EventQueue<number>();
     const event = new EventNode('signal');
     let next = 0;
     for (let sent = 0; sent < 100_000; sent++) {
-      mailbox.push(event, sent, sent);
+      queue.push(event, sent, sent);
       if (sent % 10 === 0) continue;
-      if (mailbox.payload === next) next++;
-      mailbox.drop();
+      if (queue.payload === next) next++;
+      queue.drop();
     }
     expect(next).to.equal(90_000);
-    expect([...mailbox.entries()].map(([, payload]) => payload)).to.deep.equal(
+    expect([...queue.entries()].map(([, payload]) => payload)).to.deep.equal(
       Array.from({ length: 10_000 }, (_, index) => 90_000 + index),
     );
   });

@@ -186,7 +186,7 @@ describe('the inspector', () => {
     const port = Number(new URL(inspector.url).port);
     expect((await failureOf(() => attach(hsm, { port }))).code).to.equal('LISTEN_FAILED');
     await inspector.close();
-    expect(hsm.extras).to.include({ listeners: undefined, tracers: 0 });
+    expect(hsm.services).to.include({ listeners: undefined });
     expect(hsm.dispatch('open', 'key')).to.be.true;
     expect(await ask(inspector.url).catch((error: NodeJS.ErrnoException) => error.code)).to.equal(
       'ECONNREFUSED',

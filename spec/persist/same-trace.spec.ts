@@ -72,7 +72,7 @@ class Traveller {
       if (world.method(path).kind !== 'activity') return world.begin(path, inside, asThrown(first))();
       return new Promise((resolve, reject) => {
         // Two states may run one activity with one payload, so a run is known by its state.
-        const job = [...hsm.extras!.jobs!.values()].find(({ controller }) => controller?.signal === first);
+        const job = [...hsm.services!.jobs!.values()].find(({ controller }) => controller?.signal === first);
         const key = `${path} in ${job?.task.state.id} with ${show(asThrown(second))}`;
         const work = this.resuming ? this.resumed(key) : this.begun(key, path, asThrown(second));
         work.settle = (resolved, result) => (resolved ? resolve : reject)(result);

@@ -9,7 +9,7 @@ import { addWithAncestors, outerLimits } from './table.js';
 const SMALL = 3000;
 
 /** What a model's machine can do. */
-export class Survey {
+export class Reachability {
   /** What the table alone does not rule out. */
   readonly limits: ReturnType<typeof outerLimits>;
   /** The states that were entered, and the rows that were taken. */

@@ -1,6 +1,4 @@
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
-import type { EventNode } from '../chart/nodes.js';
-import { report, turnAway } from '../engine/report.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Mirror, type WorkerHsmOptions } from './mirror.js';
 import { pack, unpack } from './packing.js';
@@ -11,7 +9,7 @@ import {
   type Call,
   type ToHost,
   type ToProxy,
-  type Verdict,
+  type Ending,
 } from './protocol.js';
 
 interface Pending {
@@ -23,23 +21,23 @@ interface Pending {
 /** The id under which the host's first message is awaited. */
 const READY = 0;
 
-/** A proxy's end of its line to the host: the calls under way, and how it all ended. @internal */
-export class Line {
+/** A proxy's end of its connection to the host: the calls under way, and how it all ended. @internal */
+export class Connection {
   readonly mirror: Mirror;
   readonly ready: Promise<unknown>;
-  /** Set once the line is closed. */
-  verdict: Verdict | undefined;
+  /** Set once the connection is closed. */
+  ending: Ending | undefined;
   /** What every call is rejected with from now on. */
   failure: HsmError | undefined;
   /** The conditions of the `waitFor` calls that have yet to be met. */
   readonly waiters = new Set<() => boolean>();
 
   readonly #pending = new Map<number, Pending>();
-  readonly #closed: (verdict: Verdict) => void;
+  readonly #closed: (ending: Ending) => void;
   #port: MessagePort | undefined;
   #lastId = READY;
 
-  constructor(options: WorkerHsmOptions, closed: (verdict: Verdict) => void) {
+  constructor(options: WorkerHsmOptions, closed: (ending: Ending) => void) {
     this.mirror = new Mirror(options);
     this.#closed = closed;
     this.ready = this.#await(READY, 'ready');
@@ -57,7 +55,7 @@ export class Line {
 
   /** Takes in what the host has already said, before news from elsewhere overtakes it. */
   catchUp(): void {
-    while (this.#port && !this.verdict) {
+    while (this.#port && !this.ending) {
       const received = receiveMessageOnPort(this.#port);
       if (!received) return;
       this.receive(received.message as ToProxy);
@@ -75,13 +73,13 @@ export class Line {
 
   send(event: string, payload: unknown): void {
     if (this.failure) throw this.failure;
-    if (this.verdict) turnAway(this.mirror, { kind: 'signal', name: event } as EventNode, payload);
+    if (this.ending) this.mirror.reportUnhandled(event, payload);
     else this.post({ kind: 'send', event, payload });
   }
 
   call(call: Call): Promise<unknown> {
     if (this.failure) return Promise.reject(this.failure);
-    if (this.verdict) {
+    if (this.ending) {
       if (call.kind === 'dispatch') this.send(call.event, call.payload);
       return new Promise((resolve, reject) => {
         this.#answerAfterEnd({ kind: call.kind, resolve, reject });
@@ -93,7 +91,7 @@ export class Line {
   }
 
   receive(message: ToProxy): void {
-    if (this.verdict) return;
+    if (this.ending) return;
     const { mirror } = this;
     switch (message.kind) {
       case 'ready':
@@ -105,7 +103,7 @@ export class Line {
         break;
       case 'step':
         mirror.show(message.view);
-        mirror.tell(message.event);
+        mirror.notify(message.event);
         break;
       case 'resolve':
         this.#take(message.id)?.resolve(message.value);
@@ -114,7 +112,7 @@ export class Line {
         this.#take(message.id)?.reject(unpack(message.error));
         break;
       case 'report':
-        report(mirror, unpack(message.error) as HsmError);
+        mirror.report(unpack(message.error) as HsmError);
         break;
       case 'died':
         this.fail(unpack(message.error) as HsmError);
@@ -124,31 +122,31 @@ export class Line {
   /** The machine is gone. Unless that was `asked` for, someone on this thread is told. */
   fail(error: HsmError, asked = false): void {
     const heard = asked || this.#pending.size + this.waiters.size > 0;
-    if (!this.verdict) {
+    if (!this.ending) {
       this.mirror.show({ status: 'stopped', activeStates: [] });
       this.cut(error);
     }
-    if (!heard) report(this.mirror, error);
+    if (!heard) this.mirror.report(error);
   }
 
-  /** Closes the line, and rejects every call with `error` from now on. */
+  /** Closes the connection, and rejects every call with `error` from now on. */
   cut(error: HsmError): void {
-    if (this.verdict) return;
+    if (this.ending) return;
     this.failure = error;
-    this.mirror.status = 'stopped';
+    this.mirror.setStatus('stopped');
     this.#close({ kind: 'died', error: pack(error) });
   }
 
-  #close(verdict: Verdict): void {
-    this.verdict = verdict;
+  #close(ending: Ending): void {
+    this.ending = ending;
     this.#port?.close();
     for (const pending of this.#pending.values()) {
       if (this.failure) pending.reject(this.failure);
       else this.#answerAfterEnd(pending);
     }
     this.#pending.clear();
-    this.#closed(verdict);
-    this.mirror.tell('stop');
+    this.#closed(ending);
+    this.mirror.notify('stop');
   }
 
   #answerAfterEnd(pending: Pending): void {

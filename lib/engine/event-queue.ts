@@ -5,7 +5,7 @@ const SLOTS_PER_EVENT = 3;
 const KEPT_SLOTS = 16_384 * SLOTS_PER_EVENT;
 
 /** A first-in, first-out queue of events. It allocates nothing per event once it has grown. */
-export class Mailbox<Ticket> {
+export class EventQueue<Sender> {
   size = 0;
   #slots: unknown[] = [];
   #head = 0;
@@ -19,16 +19,16 @@ export class Mailbox<Ticket> {
     return this.#slots[this.#head + 1];
   }
 
-  get ticket(): Ticket {
-    return this.#slots[this.#head + 2] as Ticket;
+  get sender(): Sender {
+    return this.#slots[this.#head + 2] as Sender;
   }
 
-  push(event: EventNode, payload: unknown, ticket: Ticket): void {
+  push(event: EventNode, payload: unknown, sender: Sender): void {
     const slots = this.#slots;
     const tail = this.#head + this.size++ * SLOTS_PER_EVENT;
     slots[tail] = event;
     slots[tail + 1] = payload;
-    slots[tail + 2] = ticket;
+    slots[tail + 2] = sender;
   }
 
   /** Removes the oldest event. */
@@ -49,10 +49,10 @@ export class Mailbox<Ticket> {
   }
 
   /** Every event, oldest first. */
-  *entries(): Generator<[EventNode, unknown, Ticket]> {
+  *entries(): Generator<[EventNode, unknown, Sender]> {
     for (let index = 0; index < this.size; index++) {
       const at = this.#head + index * SLOTS_PER_EVENT;
-      yield this.#slots.slice(at, at + SLOTS_PER_EVENT) as [EventNode, unknown, Ticket];
+      yield this.#slots.slice(at, at + SLOTS_PER_EVENT) as [EventNode, unknown, Sender];
     }
   }
 }

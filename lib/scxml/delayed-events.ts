@@ -1,8 +1,7 @@
 // The delayed events of a machine and of all the charts that it has invoked.
 import type { EventNode } from '../chart/nodes.js';
 import { Alarm } from '../clock/alarm.js';
-import { enqueue, hold, wake } from '../engine/queue.js';
-import { clockOf, extrasOf, type Run } from '../engine/run.js';
+import type { Host } from '../host/index.js';
 
 interface Entry {
   readonly due: number;
@@ -20,8 +19,8 @@ const MAX_CATCH_UP = 10_000;
  * parent. So the machine catches up: each event is released when all that followed from the one
  * before has been handled, and new delays count from the deadline.
  */
-export class Agenda {
-  readonly #run: Run;
+export class DelayedEvents {
+  readonly #host: Host;
   /** The latest first. */
   #entries: Entry[] = [];
   #alarm: Alarm | undefined = undefined;
@@ -36,12 +35,12 @@ export class Agenda {
   /** Set while the alarm is on the stack. A policy that runs the machine there empties its whole queue. */
   #ringing = false;
 
-  constructor(run: Run) {
-    this.#run = run;
+  constructor(host: Host) {
+    this.#host = host;
   }
 
   add(delay: number, owner: object, id: string | undefined, deliver: () => void): void {
-    const due = (this.#time ?? clockOf(this.#run).now()) + delay;
+    const due = (this.#time ?? this.#host.clock.now()) + delay;
     let place = 0;
     for (let end = this.#entries.length; place < end;) {
       const middle = (place + end) >> 1;
@@ -62,10 +61,9 @@ export class Agenda {
 
   /** Queues an event for the outermost session, without running it. */
   post(event: EventNode, payload: unknown): void {
-    if (this.#leading) hold(this.#run, event, payload);
-    else enqueue(this.#run, event, payload, undefined);
+    this.#host.post(event, payload, { first: this.#leading });
     this.#waiting.add(event);
-    this.#lastPostedAt = this.#time ?? clockOf(this.#run).now();
+    this.#lastPostedAt = this.#time ?? this.#host.clock.now();
   }
 
   /** The outermost session is taking up an event. */
@@ -82,7 +80,7 @@ export class Agenda {
 
   /** Has the policy run what was posted from outside a step. */
   wake(): void {
-    if (this.#waiting.size > 0 && this.#run.status === 'running') wake(this.#run, extrasOf(this.#run));
+    if (this.#waiting.size > 0 && this.#host.executor.status === 'running') this.#host.wake();
   }
 
   /** A child has run its queue. If the host set it going, nothing else on the stack will run what it posted. */
@@ -91,12 +89,11 @@ export class Agenda {
   }
 
   #ring(due: number): void {
-    const { queue, heldCount } = extrasOf(this.#run);
     const { size } = this.#waiting;
     this.#alarm = undefined;
     this.#ringing = true;
     // Its own events, still unhandled, came before the deadline. So did whatever follows from them.
-    if (size > 0 && size === queue.size + heldCount) this.#time = this.#lastPostedAt;
+    if (size > 0 && size === this.#host.waitingCount) this.#time = this.#lastPostedAt;
     else this.#release(due);
     do {
       this.#catchUp(due);
@@ -106,7 +103,7 @@ export class Agenda {
   }
 
   #catchUp(reached: number): void {
-    const now = Math.max(reached, clockOf(this.#run).now());
+    const now = Math.max(reached, this.#host.clock.now());
     while (this.#handled < MAX_CATCH_UP) {
       if (this.#waiting.size > 0) return;
       if (!this.#release(now)) break;
@@ -134,6 +131,6 @@ export class Agenda {
     if (this.#alarm?.due === due) return;
     this.#alarm?.cancel();
     this.#alarm = undefined;
-    if (due !== undefined) this.#alarm = new Alarm(clockOf(this.#run), () => this.#ring(due), due);
+    if (due !== undefined) this.#alarm = new Alarm(this.#host.clock, () => this.#ring(due), due);
   }
 }

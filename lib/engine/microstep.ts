@@ -7,20 +7,20 @@ import { failOperation } from './failures.js';
 import { cancel, launch } from './jobs.js';
 import type { Run } from './run.js';
 import { isPromise } from './select.js';
-import { sequelOf, type Step } from './step.js';
+import { macrostepOf, type Step } from './step.js';
 
 /** A final state has been entered: tells its parent, and each orthogonal state that this completes. */
 function complete(run: Run, step: Step, final: StateNode): void {
-  const sequel = sequelOf(step);
+  const macrostep = macrostepOf(step);
   for (let state = final.parent; isComplete(run, state); state = state.parent) {
-    if (state.index === 0) sequel.finishing = true;
-    if (state.done) sequel.raised.push(state.done, undefined, undefined);
+    if (state.index === 0) macrostep.finishing = true;
+    if (state.done) macrostep.internalQueue.push(state.done, undefined, undefined);
     run.chart.hooks?.completed(run.cells[0] as object, state, final);
     if (!state.parent.orthogonal) break;
   }
 }
 
-function doChore(run: Run, step: Step, { role, state, task }: Operation): void {
+function executeEngineOperation(run: Run, step: Step, { role, state, task }: Operation): void {
   const { cells } = run;
   if (role === 'vacate') cells[state.lane] = EMPTY;
   else if (role === 'cancel') cancel(run, state.tasks);
@@ -32,7 +32,11 @@ function doChore(run: Run, step: Step, { role, state, task }: Operation): void {
 }
 
 /** Carries out the operations up to `end`. Returns early with the promise, if an action gives one. */
-export function walk(run: Run, step: Step, end: number = step.plan.size): PromiseLike<unknown> | undefined {
+export function execute(
+  run: Run,
+  step: Step,
+  end: number = step.plan.size,
+): PromiseLike<unknown> | undefined {
   const { cells } = run;
   const { items } = step.plan;
   const { payload } = step;
@@ -47,7 +51,7 @@ export function walk(run: Run, step: Step, end: number = step.plan.size): Promis
       } else if (operation.role === 'occupy') {
         cells[operation.state.lane] = operation.state.index;
       } else {
-        doChore(run, step, operation);
+        executeEngineOperation(run, step, operation);
       }
     } catch (cause) {
       failOperation(step, operation, cause);

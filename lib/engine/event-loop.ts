@@ -1,0 +1,132 @@
+// SCXML's main event loop: takes events off the queue and runs them, for a caller or for the policy.
+import { EMPTY } from '../chart/chart.js';
+import { EventNode } from '../chart/nodes.js';
+import type { EventQueue } from './event-queue.js';
+import { enqueue, isClosing, nextQueue, wake } from './sending.js';
+import { report } from './report.js';
+import { refuse, runStep } from './run-step.js';
+import { clockOf, type Run } from './run.js';
+import type { Services } from './services.js';
+import { CALLER, type Outcome, type Sender } from './step.js';
+
+export const START = new EventNode('start');
+export const STOP = new EventNode('stop');
+/** Its payload is the state to go to. */
+export const FORCE = new EventNode('force', 'forceState');
+
+/** Puts the policy to work on a machine that is starting. */
+function attachPolicy(run: Run, services: Services): void {
+  let ticking = false;
+  const ticked = (outcome: Outcome): void => {
+    ticking = false;
+    if (typeof outcome === 'object') report(run, outcome);
+  };
+  const runQueue = (shouldYield?: () => boolean): void => {
+    services.scheduling.woken = false;
+    drain(run, shouldYield);
+  };
+  services.scheduling.woken = false;
+  services.scheduling.scheduler = services.options.policy?.attach({
+    clock: clockOf(run),
+    run: runQueue,
+    tick() {
+      if (run.status !== 'running') return;
+      if (!ticking) enqueue(run, run.chart.tick, undefined, ticked);
+      ticking = true;
+      runQueue();
+    },
+  });
+}
+
+/** Makes a machine count as running, with no active state and no history yet. */
+export function open(run: Run): void {
+  // First, so that a policy that fails to attach leaves the machine as it was.
+  if (run.services) attachPolicy(run, run.services);
+  if (run.status === 'done') run.cells.fill(EMPTY, run.chart.top.lane);
+  run.status = 'running';
+}
+
+/** Whether an event is to run, given where the machine is in its life. */
+function admits(run: Run, event: EventNode): boolean {
+  if (event === START) return run.status !== 'running';
+  if (event === STOP) return run.status === 'running' || run.status === 'idle';
+  return run.status === 'running' && !run.services?.waiting.stops;
+}
+
+/** Runs an event on a machine that is not busy, or turns it away. Undefined means paused. */
+export function handle(run: Run, event: EventNode, payload: unknown, sender: Sender): Outcome | undefined {
+  if (admits(run, event)) {
+    if (event === START) open(run);
+    return runStep(run, event, payload, sender);
+  }
+  refuse(run, event, payload);
+  if (typeof sender === 'function') sender(false);
+  return false;
+}
+
+/** Runs the oldest event of a queue. Gives its outcome if it is the caller's, or with `asked` in any case. */
+export function runNext(
+  run: Run,
+  services: Services,
+  queue: EventQueue<Sender | number>,
+  asked: boolean,
+): Outcome | undefined {
+  const { event, payload } = queue;
+  let { sender } = queue;
+  queue.drop();
+  if (event.kind !== 'signal') services.waiting.countRequest(event, -1);
+  if (typeof sender === 'number') {
+    services.waiting.heldCount--;
+    sender = undefined;
+  } else if (typeof sender === 'object') {
+    sender.queued = false;
+  }
+  if (asked && typeof sender !== 'function') sender = CALLER;
+  const outcome = handle(run, event, payload, sender);
+  return sender === CALLER ? outcome : undefined;
+}
+
+/**
+ * Follows every step: runs what is due, then hands what is left to the policy. Gives the outcome
+ * of the caller's event, if that was among them.
+ */
+export function runEventLoop(run: Run): Outcome | undefined {
+  const { services } = run;
+  let answer: Outcome | undefined;
+  while (
+    services !== undefined &&
+    run.activeStep === undefined &&
+    (run.status !== 'idle' || services.waiting.stops > 0)
+  ) {
+    const queue = nextQueue(run, services);
+    const { draining } = services.scheduling;
+    if (queue !== undefined && (draining === true || isClosing(run, services) || (draining && !draining()))) {
+      answer = runNext(run, services, queue, false) ?? answer;
+      continue;
+    }
+    services.scheduling.draining = false;
+    if (queue !== undefined) wake(run, services);
+    else if (services.scheduling.waiters !== undefined)
+      for (const resolve of services.scheduling.waiters.splice(0)) resolve();
+    break;
+  }
+  return answer;
+}
+
+/** Whether `runEventLoop` has anything to do. Usually not, and asking costs less than the call. */
+export function needsEventLoop(run: Run, services: Services): boolean {
+  return !isFree(run) || services.scheduling.waiters !== undefined || services.scheduling.draining !== false;
+}
+
+/** Runs the queue now, or if a step is under way, after it. */
+export function drain(run: Run, shouldYield?: () => boolean): Outcome | undefined {
+  const { services } = run;
+  if (services === undefined) return undefined;
+  if (services.scheduling.draining !== true) services.scheduling.draining = shouldYield ?? true;
+  return runEventLoop(run);
+}
+
+/** Whether an event can run at once without overtaking another. */
+export function isFree({ activeStep, services }: Run): boolean {
+  return activeStep === undefined && (services === undefined || services.waiting.size === 0);
+}

@@ -1,0 +1,39 @@
+import type { Task } from '../chart/nodes.js';
+import type { Scheduler } from '../policies/policy.js';
+import type { ListenerSet } from './listener-set.js';
+import type { HsmOptions } from './options.js';
+import type { Job } from './step.js';
+import { WaitingEvents } from './waiting-events.js';
+
+/** When the waiting events run, and who waits for that. */
+export class Scheduling {
+  /** The policy at work, from the start to the end. */
+  scheduler: Scheduler | undefined = undefined;
+  /** Whether the scheduler has been told of waiting events, and has yet to run them. */
+  woken = false;
+  /** Set while the queue is to be run: to its end, or until the function says to yield. */
+  draining: boolean | (() => boolean) = false;
+  /** Those who wait for `settled()`. */
+  waiters: (() => void)[] | undefined = undefined;
+}
+
+/** The current job of each timer and activity of the active states. */
+export class JobTable extends Map<Task, Job> {
+  /** Cleared by a host that runs the activities itself. */
+  runsActivities = true;
+}
+
+/**
+ * The parts of a running machine that a small one does without. They share one field of the
+ * executor, since a field for each would add a tenth to its memory.
+ */
+export class Services {
+  readonly waiting = new WaitingEvents();
+  readonly scheduling = new Scheduling();
+  jobs: JobTable | undefined = undefined;
+  listeners: ListenerSet | undefined = undefined;
+  /** The last `activeStates` of several leaves. */
+  activeStates: readonly string[] | undefined = undefined;
+
+  constructor(public options: HsmOptions = {}) {}
+}

@@ -1,0 +1,10 @@
+// The one door to the engine, for add-ons that need more than the public API. It is not public itself.
+// docs/contributing.md says what each part is for.
+export { Host, hostOf, hostOfMachine, type RunningTask } from './host.js';
+export { RemoteMachine } from './remote-machine.js';
+export { Simulator, applyRow, isDone } from './simulator.js';
+export type { StepView } from './step-view.js';
+export { REQUESTS } from '../engine/image.js';
+export type { HeldImage, MachineImage, QueuedImage, TaskImage } from '../engine/image.js';
+export type { StepReport } from '../engine/listener-set.js';
+export type { Trace } from '../engine/step.js';
