@@ -6,7 +6,14 @@ import ts from '#typescript';
 import { HsmError } from '../errors/hsm-error.js';
 import { emit } from './emit.js';
 import { NEEDS_COMPILING, SCRIPT, compilerNameOf, fileNameOf } from './file-kinds.js';
-import { chooseFormats, isEsmByName, needsModuleScope, type Dependency, type Format } from './formats.js';
+import {
+  chooseFormats,
+  isEsmByName,
+  mustBeEsm,
+  needsModuleScope,
+  type Dependency,
+  type Format,
+} from './formats.js';
 import type { Compiled, Import } from './hooks.js';
 import { askNode, type Resolution, type Resolver } from './resolver.js';
 import { describeDiagnostics, optionsFor } from './tsconfig.js';
@@ -57,23 +64,27 @@ class Project {
     const parsed = new Map<string, ts.SourceFile>();
     host.getSourceFile = (name, settings) => {
       const text = parsed.has(name) ? undefined : ts.sys.readFile(fileNameOf(name));
-      if (text !== undefined) parsed.set(name, ts.createSourceFile(name, text, settings, true));
+      // With its usual settings, the compiler would take any .cjs file for a module, and make it strict.
+      const how = name.endsWith('.cjs') ? ts.ScriptTarget.ES2022 : settings;
+      if (text !== undefined) parsed.set(name, ts.createSourceFile(name, text, how, true));
       return parsed.get(name);
     };
-    host.resolveModuleNameLiterals = (specifiers, _name, _reference, _options, source) =>
-      specifiers.map((specifier) => {
-        const file = this.#follow(specifier, source);
+    host.resolveModuleNameLiterals = (specifiers, _name, _reference, _options, source) => {
+      const isCompiled = this.needsCompiling(source);
+      return specifiers.map((specifier) => {
+        const file = isCompiled
+          ? this.#follow(specifier, source)
+          : resolver.typesOf(specifier.text, source.fileName);
         return {
           resolvedModule:
             file === undefined ? undefined : { resolvedFileName: file, extension: extensionOf(file) },
         };
       });
+    };
   }
 
   /** Notes an import, and gives the file that the compiler is to read for it. */
   #follow(specifier: ts.StringLiteralLike, source: ts.SourceFile): string | undefined {
-    if (source.isDeclarationFile) return this.resolver.typesOf(specifier.text, source.fileName);
-    if (!this.needsCompiling(source)) return undefined;
     const resolution = this.resolver.resolve(specifier.text, pathOf(source));
     this.uses.push({ ...resolution, source, specifier });
     const { code = '', isOwn, types } = resolution;
@@ -83,9 +94,10 @@ class Project {
     return types;
   }
 
-  /** Generated CommonJS is left as it is. A generated ES module may import as only a bundler allows. */
+  /** Generated code is left to Node, unless it may be meant for a bundler and import as only that allows. */
   needsCompiling(source: ts.SourceFile): boolean {
-    return !source.isDeclarationFile && (ts.isExternalModule(source) || !this.#generated.has(pathOf(source)));
+    if (source.isDeclarationFile) return false;
+    return !this.#generated.has(pathOf(source)) || (ts.isExternalModule(source) && !mustBeEsm(source));
   }
 
   program(): ts.Program {

@@ -28,6 +28,10 @@ export function needsModuleScope(node: ts.Node, topLevel = true): boolean {
   );
 }
 
+export function mustBeEsm(file: ts.SourceFile): boolean {
+  return /\.m[jt]s$/.test(file.fileName) || needsModuleScope(file);
+}
+
 function exportsAsCommonJs(file: ts.SourceFile): boolean {
   const assignsExports = /^(module\.exports|exports\.[\w$]+)(\.[\w$]+)?\s*=[^=]/;
   return file.statements.some((statement) =>
@@ -40,7 +44,7 @@ function exportsAsCommonJs(file: ts.SourceFile): boolean {
 /** The format that a file must have, if only one will do. */
 function requiredFormatOf(file: ts.SourceFile): Format | undefined {
   if (/\.c[jt]s$/.test(file.fileName)) return 'commonjs';
-  if (/\.m[jt]s$/.test(file.fileName) || needsModuleScope(file)) return 'module';
+  if (mustBeEsm(file)) return 'module';
   const isScript = !ts.isExternalModule(file) && !isEsmByName(file.fileName);
   return isScript || exportsAsCommonJs(file) ? 'commonjs' : undefined;
 }

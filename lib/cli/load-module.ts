@@ -33,9 +33,12 @@ export async function loadModule(file: string): Promise<{ exported: unknown }> {
   } catch (cause) {
     const place = placeOf(cause, loader.compiled);
     const reason = reasonOf(cause).replace(/\nRequire stack:\n- (.*)[^]*/, ' imported from $1');
+    const hint = reason.startsWith('Unknown file extension')
+      ? ". A bundler's plug-ins are not run: import the file with ?raw, or move the machine to a module that does without it."
+      : '';
     throw new HsmError(
       'LOAD_FAILED',
-      `${file} failed while loading${place ? `, at ${place}` : ''}: ${reason}`,
+      `${file} failed while loading${place ? `, at ${place}` : ''}: ${reason}${hint}`,
       { cause },
     );
   } finally {

@@ -11,6 +11,7 @@ import {
   BUNDLER_QUERY,
   NEEDS_COMPILING,
   OWN_PACKAGE,
+  SCRIPT,
   isForBundler,
   isInstalled,
 } from './file-kinds.js';
@@ -44,6 +45,11 @@ function exportsOfAsset(id: string): object {
   return query.has('url') ? { __esModule: true, default: file } : {};
 }
 
+/** Node's `require` would run such a file as JavaScript, which a line of YAML may happen to be. */
+function needsPlugIn(file: string): boolean {
+  return path.extname(file) !== '' && !SCRIPT.test(file) && !isInstalled(file);
+}
+
 /** What `import()` gives for a CommonJS module in the output of `tsc`. */
 function namespaceOf(exported: unknown): unknown {
   const fields = Object(exported) as { __esModule?: boolean };
@@ -71,8 +77,17 @@ export class Loader {
   /** Runs the entry. Its exports come in a box, in case one of their names is `then`. */
   async run(): Promise<{ exported: unknown }> {
     const { entry } = this;
-    const isEsm = this.compiled.get(entry)?.format === 'module';
-    return { exported: isEsm ? await import(pathToFileURL(entry).href) : createRequire(entry)(entry) };
+    if (this.compiled.get(entry)?.format === 'commonjs') {
+      try {
+        return { exported: createRequire(entry)(entry) };
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException | undefined)?.code !== 'ERR_REQUIRE_ASYNC_MODULE') throw error;
+        // A package has a top-level await. The files that have run stay, and the rest become ES modules.
+        for (const file of this.compiled.keys()) if (!(file in require.cache)) this.compiled.delete(file);
+        this.#compile(entry, 'module');
+      }
+    }
+    return { exported: await import(pathToFileURL(entry).href) };
   }
 
   #compile(file: string, format?: Format): void {
@@ -100,11 +115,13 @@ export class Loader {
     const loadJavaScript = extensions['.js'];
     const loadFile: typeof loadJavaScript = (target, file) => {
       if (NEEDS_COMPILING.test(file) && !this.#commonJs.has(file)) this.#compile(file, 'commonjs');
-      const code = this.#commonJs.get(file);
-      if (code !== undefined) target._compile(code, file, 'commonjs');
-      else if (NEEDS_COMPILING.test(file))
-        target._compile(this.compiled.get(file)?.code ?? '', file, 'module');
+      const commonJs = this.#commonJs.get(file);
+      const esm = NEEDS_COMPILING.test(file) ? this.compiled.get(file)?.code : undefined;
+      if (commonJs !== undefined) target._compile(commonJs, file, 'commonjs');
+      else if (esm !== undefined) target._compile(esm, file, 'module');
       else if (isForBundler(file)) target.exports = exportsOfAsset(file);
+      else if (needsPlugIn(file))
+        throw new Error(`Unknown file extension "${path.extname(file)}" for ${file}`);
       else loadJavaScript(target, file);
     };
     for (const extension of ['.js', '.ts', '.cts', '.tsx', '.jsx']) extensions[extension] = loadFile;
@@ -131,7 +148,7 @@ export class Loader {
     // The importer runs to its end first.
     await Promise.resolve();
     const specifier = /^file:[^?#]*$/.test(given) ? fileURLToPath(given) : given;
-    const inCommonJs = this.#commonJs.has(from);
+    const inCommonJs = this.compiled.get(from)?.format === 'commonjs';
     const { code, isOwn } = this.#resolver.resolve(specifier, from);
     if (isOwn && code !== undefined) {
       if (NEEDS_COMPILING.test(code) && !this.compiled.has(code))

@@ -59,7 +59,7 @@ export class Resolver {
     return resolution;
   }
 
-  /** The declarations alone, for the imports of a declaration file. */
+  /** The declarations alone, for the imports of a file that is not compiled. */
   typesOf(specifier: string, from: string): string | undefined {
     const file = ts.resolveModuleName(specifier, from, this.#entryOptions, ts.sys).resolvedModule
       ?.resolvedFileName;
@@ -81,7 +81,7 @@ export class Resolver {
     const found = [...sourcesOfOutput(target, from), specifier, target].map((each) =>
       this.#search(each, from),
     );
-    return found.find(({ code }) => code !== undefined) ?? {};
+    return found.find(({ isOwn }) => isOwn !== undefined) ?? {};
   }
 
   #search(specifier: string, from: string): Resolution {
@@ -89,7 +89,7 @@ export class Resolver {
     const types = typed && DECLARATIONS.test(typed.resolvedFileName) ? typed.resolvedFileName : undefined;
     const found = typed && !types ? typed : this.#lookUp(specifier, from, CODE_ONLY);
     const file = found && codeFileFor(found.resolvedFileName);
-    if (!found || file === undefined) return { types };
+    if (!found || file === undefined) return { types, code: askNode(specifier, from).file };
 
     const isPackage =
       (found.isExternalLibraryImport === true || isInstalled(file)) &&

@@ -124,6 +124,8 @@ export function optionsFor(entry: string): ts.CompilerOptions {
     module: ts.ModuleKind.NodeNext,
     moduleDetection: ts.ModuleDetectionKind.Auto,
     allowJs: true,
+    // A script may not be written for strict mode. A module is strict in any case.
+    alwaysStrict: false,
     sourceMap: true,
     noCheck: true,
     noLib: true,

@@ -96,6 +96,35 @@ describe('the command loads a project', () => {
       expectToLoad(projectOf({ type: 'module' }, main, PACKAGES));
     });
 
+    it('CommonJS that imports a package with a top-level await, and runs no file twice', () => {
+      const main = "import './first'; import { answer } from './second'; same(answer, 42);";
+      const files = {
+        'node_modules/awaits/package.json': { type: 'module', exports: './index.js' },
+        'node_modules/awaits/index.js': 'export const answer = await 42;',
+        'src/first.ts': "console.error('first'); export {};",
+        'src/second.ts': "import './first'; export { answer } from 'awaits';",
+      };
+      expectToLoad(projectOf({}, main, files), 'src/main.ts', 'first\n');
+    });
+
+    it('CommonJS with a cycle of metadata, a generated .mjs file and a script that is not strict', () => {
+      const main = `import { url } from './generated.mjs';
+        import { Part } from './part';
+        import sloppy from './sloppy.cjs';
+        export class Whole {}
+        same([typeof url, Part.name, sloppy], ['string', 'Part', 1]);`;
+      const files = {
+        'tsconfig.json': { compilerOptions: { experimentalDecorators: true, emitDecoratorMetadata: true } },
+        'src/part.ts': `import { Whole } from './main';
+          const note = () => {};
+          export class Part { @note whole!: Whole }`,
+        'src/generated.mjs': 'export const { url } = import.meta;',
+        'src/generated.d.mts': 'export const url: string;',
+        'src/sloppy.cjs': 'undeclared = 1; module.exports = undeclared;',
+      };
+      expectToLoad(projectOf({}, main, files));
+    });
+
     it('calls of require that lead to TypeScript', () => {
       const files = {
         'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./src/*'] } } },
@@ -168,11 +197,13 @@ describe('the command loads a project', () => {
           import style from './theme.css?raw';
           import source from './worker.ts?raw';
           import data from './data.json?raw';
+          import list from './data';
           import url from './notes.txt?url';
           import Worker from './worker?worker';
           import { button } from './theme.css';
           import { ReactComponent } from '~icons/logo.SVG';
           same([notes, query, style, source, data], ['Tür\\n', 'select 1', 'p {}', 'throw 1 as 1;', '[1]']);
+          same(list, [1]);
           same([url.slice(-9), Worker, button, ReactComponent], ['notes.txt', {}, undefined, undefined]);`;
         const files = {
           'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./src/*'] } } },
@@ -220,14 +251,19 @@ describe('the command loads a project', () => {
         expectToLoad(folder);
       });
 
-      it('and names the place of a fault, or the text that is missing', () => {
+      it('and names the place of a fault, or the file that it cannot load', () => {
         const folder = project({
           'package.json': { type },
           'throws.TS': "throw new Error(__dirname && 'no config'); export {};",
           'raw.ts': "import text from './gone.svg?raw'; console.log(text);",
+          'yaml.ts': "import data from './data.yaml'; console.log(data);",
+          'data.yaml': 'size: 1',
         });
         expect(hsmith(folder, 'check throws.TS').stderr).to.include('at throws.TS:1:7: no config');
         expect(hsmith(folder, 'check raw.ts').stderr).to.match(/Cannot find module .*gone\.svg/);
+        expect(hsmith(folder, 'check yaml.ts').stderr).to.match(
+          /data\.yaml\. A bundler's plug-ins are not run/,
+        );
       });
     });
   }
