@@ -33,8 +33,10 @@ function addSource(code: string): string {
 }
 
 function errorsIn(file: string, decorators: string) {
-  const program = programs.get(decorators) ?? programOf(sources, DECORATORS[decorators]);
-  programs.set(decorators, program);
+  // In a parallel run, each spec file adds its cases after those of the one before have been checked.
+  if (!programs.get(decorators)?.getSourceFile(file))
+    programs.set(decorators, programOf(sources, DECORATORS[decorators]));
+  const program = programs.get(decorators)!;
   const source = program.getSourceFile(file)!;
   const lines = source.text.split('\n');
   return [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)].map(

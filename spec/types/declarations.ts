@@ -34,6 +34,9 @@ function declarations(): Map<string, string> {
   return (emitted = files);
 }
 
+/** Parsing the standard library anew would take longer than most programs' checks. */
+const parsed = new Map<string, ts.SourceFile | undefined>();
+
 /** A strict user's program of these sources, by absolute path, which may import the package. */
 export function programOf(sources: ReadonlyMap<string, string>, extra: ts.CompilerOptions = {}): ts.Program {
   const options: ts.CompilerOptions = {
@@ -51,6 +54,12 @@ export function programOf(sources: ReadonlyMap<string, string>, extra: ts.Compil
   const host = ts.createCompilerHost(options);
   host.readFile = (name) => files.get(path.resolve(name)) ?? ts.sys.readFile(name);
   host.fileExists = (name) => files.has(path.resolve(name)) || ts.sys.fileExists(name);
+  const parse = host.getSourceFile.bind(host);
+  host.getSourceFile = (name, ...rest) => {
+    if (sources.has(name)) return parse(name, ...rest);
+    if (!parsed.has(name)) parsed.set(name, parse(name, ...rest));
+    return parsed.get(name);
+  };
   delete host.directoryExists;
   return ts.createProgram([...sources.keys()], options, host);
 }
