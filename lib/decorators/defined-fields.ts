@@ -58,7 +58,7 @@ function intercept(name: string, adapt: (...args: never[]) => unknown[]): void {
 
 /** Prepares for the decorators of a class that hides its stand-ins. A polyfill loaded later undoes this, so it is repeated. */
 export function watchClassDecorators(): void {
-  // tsc, SWC, Oxc and Bun pass all of a class's decorators here. With the subclass made first, each sees the final class.
+  // tsc and SWC pass all of a class's decorators here. With the subclass made first, each sees the final class.
   intercept('decorate', (decorators: object[], target: Class, ...rest: unknown[]) => {
     const hasTable = Array.isArray(decorators) && decorators.some((each) => tableDecorators.has(each));
     return [decorators, hasTable ? withStandIns(target) : target, ...rest];

@@ -1,21 +1,19 @@
 // A user's project with the packed package and the pinned frameworks, whose programs run with loopback only.
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { createRequire } from 'node:module';
 import { buildSync } from 'esbuild';
-import { TSC, equipped, npm, project, projectWith, root, run, tarball, tool } from './scratch.js';
+import { TSC, equipped, lockedProject, once, project, root, run, tool } from './scratch.js';
 import { documented, tsconfig, type Mode } from './settings.js';
 
-let installed: string | undefined;
-
 /** The folder in which they are installed. */
-export function frameworks(): string {
-  if (installed) return installed;
-  const folder = projectWith();
-  cpSync(path.join(__dirname, 'frameworks'), folder, { recursive: true });
-  npm(folder, 'install', '--ignore-scripts', '--include=dev', tarball());
-  return (installed = folder);
-}
+export const frameworks = once(() => lockedProject('frameworks'));
+
+/** The same for the tools that need a newer Node than the package does. */
+export const onNode24 = once(() => lockedProject('node-24'));
+
+/** That Node's program. */
+export const node24 = () => path.join(onNode24(), `node_modules/node-linux-${process.arch}/bin/node`);
 
 const QUIET = ['DO_NOT_TRACK=1', 'NEXT_TELEMETRY_DISABLED=1', 'DENO_NO_UPDATE_CHECK=1', 'NO_COLOR=1'];
 
@@ -23,7 +21,7 @@ const QUIET = ['DO_NOT_TRACK=1', 'NEXT_TELEMETRY_DISABLED=1', 'DENO_NO_UPDATE_CH
 export const offline = (cwd: string, ...command: string[]): string =>
   run(cwd, 'sh', path.join(root, 'samples/durable-orders/offline.sh'), 'env', ...QUIET, ...command);
 
-type Options = Mode['options'];
+export type Options = Mode['options'];
 
 /** Each turns the files of `src` into those of `dist`. */
 const COMPILERS = {
@@ -64,3 +62,9 @@ export function compiled(compiler: Compiler, options: Options, files: Record<str
 /** What a script prints, as JSON. */
 export const printedBy = (folder: string, script: string): unknown =>
   JSON.parse(offline(folder, process.execPath, script));
+
+/** The page's Babel settings. */
+export const babelConfig = ({ experimentalDecorators: legacy }: Options) =>
+  JSON.parse(documented(legacy ? 'babel.config.json, legacy' : 'babel.config.json')) as {
+    plugins: unknown[];
+  };
