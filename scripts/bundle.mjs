@@ -2,22 +2,25 @@
 // files much faster than dozens. Rollup, unlike esbuild, splits CommonJS too, and leaves `const` and `class` as written.
 import { transform } from 'esbuild';
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import { rollup } from 'rollup';
 import ts from 'typescript';
 import { entryPoints, root } from './manifest.mjs';
 import { shipSource, sparseMaps } from './source-maps.mjs';
 
-/** Packages that are ES modules only, which Jest cannot `require`. They are copied in, with their licences. */
-const INLINED = ['devalue'];
+/** Packages that are copied in, with their licences, and the file that each begins at. */
+const INLINED = new Map([
+  // It is an ES module only, which Jest cannot `require`.
+  ['devalue', 'src/index.js'],
+  // Installed, it is dozens of files, and takes ten times the room of its code.
+  ['@rgrove/parse-xml', 'src/index.ts'],
+]);
 /** Modules that must run before a package is imported. A bundle's imports run first, so each keeps its own file. */
 const AHEAD_OF_IMPORTS = ['decorators/earlier-polyfill'];
 
-const require = createRequire(import.meta.url);
 const lib = path.join(root, 'lib');
 const sourceOf = (module) => path.join(lib, `${module}.ts`);
-const isInLib = (file) => file.startsWith(lib + path.sep);
+const isTypeScript = (file) => file.endsWith('.ts');
 
 const { useDefineForClassFields } = ts.readConfigFile(path.join(root, 'tsconfig.build.json'), ts.sys.readFile)
   .config.compilerOptions;
@@ -25,14 +28,14 @@ const { useDefineForClassFields } = ts.readConfigFile(path.join(root, 'tsconfig.
 const typescript = {
   name: 'typescript',
   resolveId(specifier, importer) {
-    if (INLINED.includes(specifier)) return require.resolve(specifier);
+    if (INLINED.has(specifier)) return path.join(root, 'node_modules', specifier, INLINED.get(specifier));
     if (!importer || !specifier.startsWith('.')) return importer ? false : specifier;
     const file = path.resolve(path.dirname(importer), specifier);
-    return isInLib(file) ? file.replace(/\.js$/, '.ts') : file;
+    return isTypeScript(importer) ? file.replace(/\.js$/, '.ts') : file;
   },
   async transform(source, file) {
     const { code, map } = await transform(source, {
-      loader: isInLib(file) ? 'ts' : 'js',
+      loader: isTypeScript(file) ? 'ts' : 'js',
       target: 'es2022',
       // React Native's Babel preset refuses them.
       supported: { 'class-static-blocks': false },
@@ -108,7 +111,7 @@ async function write(format, plugins) {
 export async function bundle() {
   await write('cjs', [command]);
   const chunks = await write('esm', []);
-  for (const name of INLINED)
+  for (const name of INLINED.keys())
     fs.cpSync(
       path.join(root, 'node_modules', name, 'LICENSE'),
       path.join(root, 'dist/source', name, 'LICENSE'),

@@ -60,8 +60,23 @@ describe("the package's files", () => {
     for (const { file, code } of frames) expect(`${file} ${code}`).to.match(/\.ts (new )?[#\w.]+\(/);
   });
 
-  it('have the licence of the package that is copied into them', () => {
-    expect(read(dist(), 'source/devalue/LICENSE')).to.equal(read('node_modules/devalue/LICENSE'));
+  it('have the licences of the packages that are copied into them', () => {
+    for (const name of ['devalue', '@rgrove/parse-xml'])
+      expect(read(dist(), 'source', name, 'LICENSE')).to.equal(read('node_modules', name, 'LICENSE'));
+  });
+
+  it('read SCXML, and say where it is malformed, with the parser that is copied into them', () => {
+    const program = `
+      const { chartOf } = require('hsmith');
+      const { parseScxml } = require('hsmith/scxml');
+      const chart = (body) => parseScxml('<scxml xmlns="http://www.w3.org/2005/07/scxml">\\n' + body + '</scxml>');
+      console.log(chartOf(chart('<state id="caf&#233;"/>')).states[0].id);
+      try {
+        chart('<state id="a">');
+      } catch (error) {
+        console.log(error.message);
+      }`;
+    expect(node(bare(), '-e', program)).to.match(/^café\nSCXML, line 2, column 15: .*end tag/);
   });
 
   for (const format of ['cjs', 'esm']) {
