@@ -21,7 +21,8 @@ const wrappers = new WeakSet<object>();
 
 /** Whether a class may define this field. Where its source cannot tell, the answer is yes. */
 export function mayDefineField(type: object, name: string): boolean {
-  const source = Function.prototype.toString.call(type);
+  // The method that all functions have, since a class may have a static one of its own.
+  const source = Object.toString.call(type);
   return !source.startsWith('class') || /\W/.test(name) || new RegExp(`[^.\\w]${name}\\b`).test(source);
 }
 
