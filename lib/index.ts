@@ -18,6 +18,7 @@ export {
   HsmDefinition,
   OrthogonalDefinition,
   type CurrentEvent,
+  type CurrentTransition,
   type HsmContext,
   type MachineClass,
 } from './decorators/definition.js';
@@ -49,6 +50,7 @@ export type {
   StateKey,
 } from './executors/names.js';
 export { SingleThreadedHsm } from './executors/single-threaded-hsm.js';
+export type { StartOptions } from './executors/start-options.js';
 export type { Explanation, HsmOptions, HsmStatus, Refusal } from './executors/types.js';
 export type { WaitOptions } from './executors/wait-for.js';
 export { immediate, manual, microtask, periodic, timeSliced } from './policies/built-in.js';

@@ -34,8 +34,15 @@ export function addEvent(chart: Chart, name: string): EventNode {
 }
 
 /** Adds a function that is called on the instance of mounting number `owner`. */
-export function addMethod(chart: Chart, name: string, fn: UserFunction, owner: number): Method {
-  const method = { name, fn, owner, index: chart.methods.length, runs: [] };
+export function addMethod(
+  chart: Chart,
+  name: string,
+  fn: UserFunction,
+  owner: number,
+  property?: string,
+): Method {
+  const isAsync = (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction';
+  const method = { name, fn, property, isAsync, owner, index: chart.methods.length, runs: [] };
   chart.methods.push(method);
   return method;
 }

@@ -62,6 +62,8 @@ export class Chart {
   readonly events = new Map<string, EventNode>();
   readonly rows: RowNode[] = [];
   readonly methods: Method[] = [];
+  /** The methods of classes that are called without a look-up. See `late-binding.ts`. */
+  readonly earlyBound: Method[] = [];
   readonly mountings: Mounting[] = [];
 
   readonly always = new EventNode('always');
@@ -85,7 +87,14 @@ export class Chart {
   readonly faults = new Set<string>();
   readonly synchronousFaults = new Set<string>();
 
+  readonly #brand = true;
+
   constructor(readonly name: string) {}
+
+  /** False for a proxy of a chart, which is what an executor behind a deep proxy gives. */
+  static isUnproxied(chart: Chart): boolean {
+    return #brand in chart;
+  }
 }
 
 /** Throws one error that lists every fault of the definition, if it has any. */

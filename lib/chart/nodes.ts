@@ -6,7 +6,11 @@ export type UserFunction = (this: unknown, first: unknown, second?: unknown) => 
 /** A guard, action, activity or delay of one mounting. */
 export interface Method {
   readonly name: string;
-  readonly fn: UserFunction;
+  fn: UserFunction;
+  /** The property that its instance has it under. A function written in a table has none. */
+  readonly property?: string | undefined;
+  /** Whether it is declared `async`. */
+  readonly isAsync: boolean;
   /** The cell that holds its instance. */
   readonly owner: number;
   /** Its number in the chart, under which a guard's answer is kept for one selection. */
@@ -27,9 +31,6 @@ export interface Operation {
   readonly method: Method | undefined;
   /** The timer or activity to launch or cancel. */
   readonly task: Task | undefined;
-  /** The action's function and the cell of its instance, repeated here to save the walk a look-up. */
-  readonly fn: UserFunction | undefined;
-  readonly owner: number;
 }
 
 /** A time-out, or with `repeats` a beat. */
@@ -183,6 +184,8 @@ export class Move extends Plan {
     readonly row: RowNode,
     /** The move to try if a guard refuses this one. */
     readonly next: Move | null = null,
+    /** The state that has the row: its source, or for `from(m)` the state of `m` that it was found in. */
+    readonly from: StateNode = row.source,
   ) {
     super();
     this.guarded = row.conditions.length > 0;
@@ -192,7 +195,7 @@ export class Move extends Plan {
 
 /** Makes an operation. All have one shape, so that the loop that walks them stays fast. */
 export function operation(role: Role, state: StateNode, method?: Method, task?: Task): Operation {
-  return { role, state, method, task, fn: method?.fn, owner: method?.owner ?? 0 };
+  return { role, state, method, task };
 }
 
 /** Whether `inner` is `outer` or one of its descendants. */

@@ -2,11 +2,11 @@ import { EMPTY, isActive, leafIn, type Cells, type Chart } from './chart.js';
 import { List } from './list.js';
 import {
   Move,
+  Plan,
   childToward,
   isInside,
   operation,
   type Operation,
-  type Plan,
   type Role,
   type StateNode,
   type TargetNode,
@@ -134,7 +134,11 @@ function planned(chart: Chart, cells: Cells, move: Move): Move {
     planner.plan(chart, cells, move);
     return move;
   }
-  const variant = ((move.variants ??= [])[(cells[move.keyCell] as number) - EMPTY] ??= new Move(move.row));
+  const variant = ((move.variants ??= [])[(cells[move.keyCell] as number) - EMPTY] ??= new Move(
+    move.row,
+    null,
+    move.from,
+  ));
   if (!variant.fixed) {
     planner.plan(chart, cells, variant);
     variant.fixed = variant.keyCell !== 0;
@@ -166,4 +170,15 @@ export function planMoves(chart: Chart, cells: Cells, { items, size }: List<Move
     scratch.addAll(move.items, move.entriesAt, move.size);
   }
   return scratch;
+}
+
+/** A copy of a plan, without some of its operations. */
+export function planWithout(plan: Plan, isLeftOut: (operation: Operation) => boolean): Plan {
+  const copy = new Plan();
+  for (let index = 0; index < plan.size; index++) {
+    if (!isLeftOut(plan.items[index])) copy.add(plan.items[index]);
+    if (index < plan.commitAt) copy.commitAt = copy.size;
+    if (index < plan.entriesAt) copy.entriesAt = copy.size;
+  }
+  return copy;
 }

@@ -13,6 +13,14 @@ export interface CurrentEvent {
   readonly payload: unknown;
 }
 
+/** The transition being taken. */
+export interface CurrentTransition {
+  /** The id of its source. For `from(m)`, that of the state of `m` which is active. */
+  readonly from: string;
+  /** The id of its target, or of the first if it has several. Without a target, undefined. */
+  readonly to: string | undefined;
+}
+
 /** What a machine's own guards, actions and activities can ask of the executor: `this.hsm`. */
 export interface HsmContext {
   /** Handles an event within the current step, ahead of all outside events. */
@@ -27,6 +35,8 @@ export interface HsmContext {
   isIn(state: State | HsmDefinition | string): boolean;
   /** The event being handled, if any. */
   readonly event: CurrentEvent | undefined;
+  /** During exit, row and entry actions, the transition being taken. */
+  readonly transition: CurrentTransition | undefined;
   /** The machine that this one is mounted in; undefined for the root. */
   readonly parent: HsmDefinition | undefined;
 }
@@ -39,6 +49,18 @@ export interface Link {
 
 /** A symbol, so that it takes no name from the user and stays out of JSON. @internal */
 export const LINK = Symbol('hsm');
+
+/** The cell that holds an instance, or -1. Either of them may be a proxy of the other. @internal */
+export function mountingOf(cells: Cells, machine: HsmDefinition): number {
+  const index = cells.indexOf(machine);
+  if (index >= 0) return index;
+  // A mark that is put on one shows on the other.
+  const mark = Symbol();
+  Reflect.defineProperty(machine, mark, { configurable: true });
+  const marked = cells.findIndex((cell) => cell instanceof HsmDefinition && Object.hasOwn(cell, mark));
+  Reflect.deleteProperty(machine, mark);
+  return marked;
+}
 
 /** The error for using, too early, what only a mounted machine has. @internal */
 export function notMounted(what: string): HsmError {

@@ -81,6 +81,7 @@ function decorator(kind: MemberKind, place: 'field' | 'method'): unknown {
       ...options,
       kind,
       name: String(name),
+      method: standard ? target : (descriptor?.value as unknown),
       misplaced: !fits || typeof name !== 'string',
     };
 

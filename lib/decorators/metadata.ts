@@ -21,6 +21,8 @@ export interface Member extends StateOptions {
   readonly name: string;
   /** Set if the decorator is on something that it does not fit. */
   readonly misplaced?: boolean;
+  /** For a method, the function as it was written. */
+  readonly method?: unknown;
   /** What its field holds until the instance is mounted. */
   standIn?: object;
   /** Set if the class's own definition of the field hides the stand-in. */

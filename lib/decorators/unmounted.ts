@@ -14,9 +14,9 @@ export function standInFor({ kind, name, machine }: Member): Handle {
   const refuse = (): never => {
     throw notMounted(`The sub-machine ${name}`);
   };
-  return new Proxy(Object.create(Handle.prototype) as Handle, {
-    // Symbols and `toJSON` are what loggers and serializers ask for.
-    get: (_, key) => (typeof key === 'symbol' || key === 'toJSON' ? undefined : refuse()),
+  return new Proxy(Object.preventExtensions(Object.create(Handle.prototype) as Handle), {
+    // Symbols and `toJSON` are what loggers and serializers ask for, and `__v_skip` and its like what frameworks do.
+    get: (_, key) => (typeof key === 'symbol' || /^(toJSON$|__)/.test(key) ? undefined : refuse()),
     set: refuse,
   });
 }

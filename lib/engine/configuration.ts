@@ -1,12 +1,12 @@
 // Which states are active, also in the middle of a microstep.
 import { isActive, leafIn } from '../chart/chart.js';
-import type { StateNode } from '../chart/nodes.js';
+import { contains, type Move, type StateNode } from '../chart/nodes.js';
 import type { Run } from './run.js';
 import type { Step } from './step.js';
 
 /** Whether the step has entered a state and not yet left it, supposing that it does either. */
 function isPresent({ cursor, plan, macrostep }: Step, state: StateNode): boolean {
-  if (cursor === 0) return macrostep.isPresent?.(state) ?? true;
+  if (cursor === 0) return macrostep.overlap?.isPresent(state) ?? true;
   const current = plan.items[cursor - 1];
   return current.role !== 'row' && current.role !== 'cancel' && state.index <= current.state.index;
 }
@@ -31,4 +31,17 @@ export function isComplete(run: Run, state: StateNode): boolean {
   if (state.orthogonal) return state.children.findLast((region) => !isComplete(run, region)) === undefined;
   const leaf = leafIn(run.chart, run.cells, state.lane);
   return leaf?.final === true && (leaf === state || leaf.parent === state) && isIn(run, leaf);
+}
+
+/** The move that the running action belongs to. After an `await` among overlapping regions, only a lone move is known. */
+export function currentMove({ moves, plan, cursor, macrostep }: Step): Move | undefined {
+  if (cursor === 0) return macrostep.overlap && moves.size === 1 ? moves.items[0] : undefined;
+  const operation = plan.items[cursor - 1];
+  return moves.items
+    .slice(0, moves.size)
+    .find(({ calls, row }) =>
+      operation.role === 'row'
+        ? calls.includes(operation)
+        : row.domain && contains(row.domain, operation.state),
+    );
 }

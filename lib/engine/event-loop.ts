@@ -1,6 +1,8 @@
 // SCXML's main event loop: takes events off the queue and runs them, for a caller or for the policy.
 import { EMPTY } from '../chart/chart.js';
+import { noticeReplacedMethods } from '../chart/late-binding.js';
 import { EventNode } from '../chart/nodes.js';
+import type { AsyncContext } from './async-context.js';
 import type { EventQueue } from './event-queue.js';
 import { enqueue, isClosing, nextQueue, wake } from './sending.js';
 import { report } from './report.js';
@@ -9,6 +11,7 @@ import { clockOf, type Run } from './run.js';
 import type { Services } from './services.js';
 import { CALLER, type Outcome, type Sender } from './step.js';
 
+/** Its payload, if it has one, is the targets to begin in. */
 export const START = new EventNode('start');
 export const STOP = new EventNode('stop');
 /** Its payload is the state to go to. */
@@ -43,6 +46,7 @@ export function open(run: Run): void {
   // First, so that a policy that fails to attach leaves the machine as it was.
   if (run.services) attachPolicy(run, run.services);
   if (run.status === 'done') run.cells.fill(EMPTY, run.chart.top.lane);
+  noticeReplacedMethods(run.chart, run.cells);
   run.status = 'running';
 }
 
@@ -64,6 +68,10 @@ export function handle(run: Run, event: EventNode, payload: unknown, sender: Sen
   return false;
 }
 
+function handleIn(context: AsyncContext, ...call: Parameters<typeof handle>): Outcome | undefined {
+  return context.runInAsyncScope(() => handle(...call));
+}
+
 /** Runs the oldest event of a queue. Gives its outcome if it is the caller's, or with `asked` in any case. */
 export function runNext(
   run: Run,
@@ -71,7 +79,7 @@ export function runNext(
   queue: EventQueue<Sender | number>,
   asked: boolean,
 ): Outcome | undefined {
-  const { event, payload } = queue;
+  const { event, payload, context } = queue;
   let { sender } = queue;
   queue.drop();
   if (event.kind !== 'signal') services.waiting.countRequest(event, -1);
@@ -82,7 +90,10 @@ export function runNext(
     sender.queued = false;
   }
   if (asked && typeof sender !== 'function') sender = CALLER;
-  const outcome = handle(run, event, payload, sender);
+  const outcome =
+    context === undefined
+      ? handle(run, event, payload, sender)
+      : handleIn(context, run, event, payload, sender);
   return sender === CALLER ? outcome : undefined;
 }
 

@@ -1,6 +1,7 @@
 import type { EventNode } from '../chart/nodes.js';
+import type { AsyncContext } from './async-context.js';
 
-const SLOTS_PER_EVENT = 3;
+const SLOTS_PER_EVENT = 4;
 /** Storage up to this size is kept for the next batch of events; more is given back. */
 const KEPT_SLOTS = 16_384 * SLOTS_PER_EVENT;
 
@@ -23,19 +24,24 @@ export class EventQueue<Sender> {
     return this.#slots[this.#head + 2] as Sender;
   }
 
-  push(event: EventNode, payload: unknown, sender: Sender): void {
+  get context(): AsyncContext | undefined {
+    return this.#slots[this.#head + 3] as AsyncContext | undefined;
+  }
+
+  push(event: EventNode, payload: unknown, sender: Sender, context?: AsyncContext): void {
     const slots = this.#slots;
     const tail = this.#head + this.size++ * SLOTS_PER_EVENT;
     slots[tail] = event;
     slots[tail + 1] = payload;
     slots[tail + 2] = sender;
+    slots[tail + 3] = context;
   }
 
   /** Removes the oldest event. */
   drop(): void {
     const slots = this.#slots;
     const head = this.#head;
-    slots[head + 1] = slots[head + 2] = undefined;
+    slots[head + 1] = slots[head + 2] = slots[head + 3] = undefined;
     this.#head = --this.size === 0 ? 0 : head + SLOTS_PER_EVENT;
     if (head >= KEPT_SLOTS) this.#shrink(head);
   }
@@ -49,10 +55,10 @@ export class EventQueue<Sender> {
   }
 
   /** Every event, oldest first. */
-  *entries(): Generator<[EventNode, unknown, Sender]> {
+  *entries(): Generator<[EventNode, unknown, Sender, AsyncContext?]> {
     for (let index = 0; index < this.size; index++) {
       const at = this.#head + index * SLOTS_PER_EVENT;
-      yield this.#slots.slice(at, at + SLOTS_PER_EVENT) as [EventNode, unknown, Sender];
+      yield this.#slots.slice(at, at + SLOTS_PER_EVENT) as [EventNode, unknown, Sender, AsyncContext?];
     }
   }
 }

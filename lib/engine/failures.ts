@@ -43,6 +43,12 @@ export function skips(step: Step, failed: Operation, later: Operation): boolean 
   );
 }
 
+/** Remembers the exit actions among these, so that the step does not repeat them if this microstep is abandoned. */
+export function noteCompleted(step: Step, operations: readonly Operation[]): void {
+  for (const operation of operations)
+    if (operation.role === 'exit') (macrostepOf(step).completedExits ??= new Set()).add(operation);
+}
+
 /** An action threw, or its promise was rejected. */
 export function failOperation(step: Step, failed: Operation, cause: unknown): void {
   const delay = (failed.task as Timer | undefined)?.delay;
@@ -50,8 +56,12 @@ export function failOperation(step: Step, failed: Operation, cause: unknown): vo
     failed.method ?? (typeof delay === 'object' ? delay : (failed.task?.event ?? { name: failed.role }));
   const error = faultOf('ACTION_FAILED', method, failed.state, step.event, cause);
   fail(step, error, failed.state, failed);
-  if (abandons(step, failed)) abandon(step, error);
   const { items, size } = step.plan;
+  if (abandons(step, failed)) {
+    abandon(step, error);
+    // Among overlapping regions, an earlier action may still be running.
+    if (!step.macrostep.overlap) noteCompleted(step, items.slice(0, step.cursor - 1));
+  }
   while (step.cursor < size && skips(step, failed, items[step.cursor])) step.cursor++;
 }
 

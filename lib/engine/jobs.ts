@@ -3,6 +3,8 @@ import type { ActivityTask, EventNode, Task, Timer } from '../chart/nodes.js';
 import { Alarm } from '../clock/alarm.js';
 import { reasonOf } from '../errors/hsm-error.js';
 import { queueLimit, send } from './sending.js';
+import { keptContext } from './async-context.js';
+import { isPromise, refusePromise } from './promises.js';
 import { report, runtimeFault } from './report.js';
 import { clockOf, servicesOf, type Run } from './run.js';
 import { JobTable } from './services.js';
@@ -14,7 +16,7 @@ export function jobsOf(run: Run): JobTable {
 
 /** Lists a job as the current one of its task. */
 export function addJob(run: Run, task: Task, payload?: unknown): Job {
-  const job: Job = { task, payload };
+  const job: Job = { task, payload, context: keptContext(servicesOf(run).options) };
   jobsOf(run).set(task, job);
   return job;
 }
@@ -23,7 +25,7 @@ export function addJob(run: Run, task: Task, payload?: unknown): Job {
 export function deliver(run: Run, job: Job, event: EventNode, payload?: unknown): void {
   if (run.services?.jobs?.get(job.task) !== job) return;
   job.queued = true;
-  send(run, event, payload, job);
+  send(run, event, payload, job, job.context);
 }
 
 /** Starts a timer that first fires at `due`, and with a period goes on firing. */
@@ -62,6 +64,7 @@ export function launch(run: Run, task: Task, payload: unknown): void {
   }
   const { delay, repeats } = task;
   const ms = typeof delay === 'number' ? delay : delay.fn.call(run.cells[delay.owner], payload);
+  if (isPromise(ms)) throw refusePromise(ms, 'Return milliseconds.');
   if (typeof ms !== 'number' || !(repeats ? ms > 0 : ms >= 0)) {
     throw new RangeError(`${reasonOf(ms)} is no length of time. Return milliseconds.`);
   }

@@ -1,8 +1,18 @@
 // SCXML's macrostep: from one event, microstep after microstep until the machine is stable.
 import { activeLeaves, isActive } from '../chart/chart.js';
 import { makeRow } from '../chart/assemble.js';
-import { Move, StateNode, type ActivityTask, type EventNode } from '../chart/nodes.js';
+import {
+  Move,
+  StateNode,
+  contains,
+  type ActivityTask,
+  type EventNode,
+  type Operation,
+  type TargetNode,
+} from '../chart/nodes.js';
+import { planWithout } from '../chart/plan.js';
 import { HsmError } from '../errors/hsm-error.js';
+import { keptContext } from './async-context.js';
 import { isComplete } from './configuration.js';
 import { fail, failSelection, selectHandler } from './failures.js';
 import { faultOf, reportUnhandled } from './report.js';
@@ -13,6 +23,7 @@ import { load } from './microstep.js';
 
 /** How many microsteps before the limit are watched, to name the states of the loop. */
 const WATCHED_MICROSTEPS = 32;
+const NO_EXITS: readonly Operation[] = [];
 
 function trySelect(run: Run, step: Step, event: EventNode): boolean {
   try {
@@ -30,7 +41,8 @@ function decline(run: Run, step: Step, event: EventNode, payload: unknown): void
   if (deferrer) {
     step.moves.size = 0;
     if (step.trace?.event === event) step.trace.deferredBy = deferrer;
-    servicesOf(run).waiting.hold(event, payload, true);
+    const { waiting, options } = servicesOf(run);
+    waiting.hold(event, payload, true, keptContext(options));
   } else if (event.kind === 'rejected' && step.moves.size === 0) {
     const { method, state } = event.state?.tasks.find(
       (task) => task.method && task.rejected === event,
@@ -85,12 +97,31 @@ function loadTickActions({ chart, cells }: Run, step: Step): void {
   macrostepOf(step).tickDue = true;
 }
 
+/** Plans a start in given states, which has no entry action. If they are the machine's end, it has no exit action. */
+function loadStartAt(run: Run, step: Step, targets: readonly TargetNode[]): void {
+  const { top, states } = run.chart;
+  step.payload = undefined;
+  step.taken = true;
+  selectOnly(step, new Move(makeRow(top, targets, top)));
+  load(run, step);
+  const changes = step.plan.items.slice(0, step.plan.entriesAt);
+  const cells = run.cells.slice();
+  for (const { role, state } of changes) if (role === 'occupy') cells[state.lane] = state.index;
+  const isDone = isComplete({ chart: run.chart, cells } as Run, states[0]);
+  step.plan = planWithout(step.plan, (each) => (isDone ? !changes.includes(each) : each.role === 'entry'));
+  if (isDone) macrostepOf(step).ending = 'done';
+}
+
 /** Loads the first microstep of an event that the engine made itself. */
 export function beginSpecial(run: Run, step: Step, event: EventNode, payload: unknown): void {
   step.event = event;
   step.taken = false;
   if (event.kind === 'tick') {
     loadTickActions(run, step);
+    return;
+  }
+  if (event.kind === 'start' && payload) {
+    loadStartAt(run, step, payload as readonly TargetNode[]);
     return;
   }
   if (event.kind === 'start') selectOnly(step, run.chart.start);
@@ -162,7 +193,12 @@ function conclude(step: Step): void {
   if (macrostep.cause !== 'always') trace?.heard.push({ event, payload });
   for (let index = 0; index < moves.size; index++) {
     const { row } = moves.items[index];
-    if (row.domain !== undefined) macrostep.eventlessFailed = false;
+    if (row.domain !== undefined) {
+      macrostep.eventlessFailed = false;
+      for (const exit of macrostep.completedExits ?? NO_EXITS)
+        if (exit.state !== row.domain && contains(row.domain, exit.state))
+          macrostep.completedExits?.delete(exit);
+    }
     if (row.events.length > 0) trace?.taken.push(row);
   }
 }
@@ -182,5 +218,7 @@ export function advance(run: Run, step: Step): boolean {
   }
   macrostep.abandoned = false;
   load(run, step);
+  const { completedExits } = macrostep;
+  if (completedExits) step.plan = planWithout(step.plan, (operation) => completedExits.has(operation));
   return true;
 }

@@ -5,8 +5,8 @@ import { planMoves } from '../chart/plan.js';
 import { isComplete } from './configuration.js';
 import { failOperation } from './failures.js';
 import { cancel, launch } from './jobs.js';
+import { isPromise } from './promises.js';
 import type { Run } from './run.js';
-import { isPromise } from './select.js';
 import { macrostepOf, type Step } from './step.js';
 
 /** A final state has been entered: tells its parent, and each orthogonal state that this completes. */
@@ -42,11 +42,11 @@ export function execute(
   const { payload } = step;
   for (let { cursor } = step; cursor < end;) {
     const operation = items[cursor];
-    const { fn } = operation;
+    const { method } = operation;
     step.cursor = ++cursor;
     try {
-      if (fn !== undefined) {
-        const result = fn.call(cells[operation.owner], payload);
+      if (method !== undefined) {
+        const result = method.fn.call(cells[method.owner], payload);
         if (result !== undefined && isPromise(result)) return result;
       } else if (operation.role === 'occupy') {
         cells[operation.state.lane] = operation.state.index;

@@ -16,6 +16,11 @@ export interface HsmOptions {
   readonly maxQueueLength?: number | undefined;
   /** How many microsteps may follow from one event. The default is 10,000. */
   readonly maxMicrosteps?: number | undefined;
+  /**
+   * Runs each event of `sendEvent`, and each deferred one, in the `AsyncLocalStorage` context of its
+   * sender, and each time-out and result in that of its state's entry. `dispatch` does so in any case.
+   */
+  readonly keepAsyncContext?: boolean | undefined;
 }
 
 function requireKind(name: string, value: unknown, typeOfFunction: string, kind: string): void {

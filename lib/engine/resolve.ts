@@ -2,6 +2,7 @@
 import type { Chart } from '../chart/chart.js';
 import { Handle, tick } from '../chart/handles.js';
 import type { EventNode, StateNode } from '../chart/nodes.js';
+import { HsmDefinition, mountingOf } from '../decorators/definition.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
 import type { Run } from './run.js';
@@ -45,15 +46,22 @@ function earlyState(chart: Chart, value: unknown, scope: StateNode | undefined):
   );
 }
 
+/** The state of a sub-machine's instance. */
+function mountedState({ chart, cells }: Run, value: unknown): StateNode | undefined {
+  if (!(value instanceof HsmDefinition)) return undefined;
+  return chart.mountings[mountingOf(cells, value)]?.state;
+}
+
 /** The state that a path, a handle or a sub-machine stands for. A path is tried under `scope` first. */
-export function stateOf({ chart, cells }: Run, value: unknown, scope?: StateNode): StateNode {
-  const { stateById, mountings } = chart;
+export function stateOf(run: Run, value: unknown, scope?: StateNode): StateNode {
+  const { chart } = run;
+  const { stateById } = chart;
   const state =
     typeof value === 'string'
       ? value && (stateById.get(scope?.id ? `${scope.id}.${value}` : value) ?? stateById.get(value))
       : ((Handle.nodeIn(chart, 'state', value) as StateNode | undefined) ??
         earlyState(chart, value, scope) ??
-        mountings.find((_, index) => cells[index] === value)?.state);
+        mountedState(run, value));
   if (state) return state;
   throw unknown('state', chart, value, [...stateById.keys()].slice(1));
 }

@@ -1,13 +1,11 @@
 // SCXML's `selectTransitions` and `removeConflictingTransitions`, over the lanes that an event can touch.
 import { isActive, type Chart } from '../chart/chart.js';
+import { currentFunction } from '../chart/late-binding.js';
 import { Move, contains, type EventNode, type Method, type RowNode, type StateNode } from '../chart/nodes.js';
+import { isPromise, refusePromise } from './promises.js';
 import { faultOf } from './report.js';
 import type { Run } from './run.js';
 import type { Step } from './step.js';
-
-export function isPromise(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as { then?: unknown } | null | undefined)?.then === 'function';
-}
 
 /** The lanes under the states that have a row for an event. */
 function lanesOf(chart: Chart, event: EventNode): readonly number[] {
@@ -25,16 +23,16 @@ function lanesOf(chart: Chart, event: EventNode): readonly number[] {
 
 /** The moves that an event may make from a leaf: inner rows first, and none outside a deferral. */
 function movesOf(chart: Chart, event: EventNode, leaf: number): Move | null {
-  const rows = new Set<RowNode>();
+  const rows = new Map<RowNode, StateNode>();
   // Events that share their index are one event under two names.
   const fires = (trigger: EventNode): boolean =>
     trigger.moves === event.moves || (trigger === chart.any && event.kind === 'signal');
   for (let state = chart.states[leaf]; state !== chart.top; state = state.parent) {
-    for (const row of state.rows) if (row.events.some(fires)) rows.add(row);
+    for (const row of state.rows) if (row.events.some(fires) && !rows.has(row)) rows.set(row, state);
     if (event.deferredIn.includes(state)) break;
   }
   return (event.moves[leaf - event.first] = [...rows].reduceRight<Move | null>(
-    (next, row) => new Move(row, next),
+    (next, [row, state]) => new Move(row, next, state),
     null,
   ));
 }
@@ -47,7 +45,7 @@ function ask(run: Run, step: Step, guard: Method, row: RowNode): boolean | undef
     try {
       const answer = guard.fn.call(run.cells[guard.owner], step.payload);
       if (answer !== true && answer !== false && isPromise(answer)) {
-        throw new TypeError('it returned a promise. A guard must answer synchronously.');
+        throw refusePromise(answer, 'A guard must answer synchronously.');
       }
       answers[guard.index] = selection + (answer ? 1 : 0);
     } catch (cause) {
@@ -64,7 +62,7 @@ export function isEnabled(run: Run, step: Step, row: RowNode): boolean {
   const { conditions } = row;
   for (let index = 0; index < conditions.length; index++) {
     const { guard, expected } = conditions[index];
-    if (step.withoutPayload && guard.fn.length > 0) continue;
+    if (step.withoutPayload && currentFunction(guard, run.cells).length > 0) continue;
     if (ask(run, step, guard, row) === !expected) {
       if (step.trace?.refused.every((refusal) => refusal.row !== row))
         step.trace.refused.push({ row, guard });

@@ -2,6 +2,7 @@
 import { isActive } from '../chart/chart.js';
 import type { EventNode } from '../chart/nodes.js';
 import { HsmError } from '../errors/hsm-error.js';
+import { captureContext, keptContext, type AsyncContext } from './async-context.js';
 import type { EventQueue } from './event-queue.js';
 import { report, runtimeFault, reportUnhandled } from './report.js';
 import { servicesOf, type Run } from './run.js';
@@ -39,10 +40,16 @@ function requireRoom(services: Services, event: EventNode): void {
 }
 
 /** Adds an event to the queue. */
-export function enqueue(run: Run, event: EventNode, payload: unknown, sender: Sender): Services {
+export function enqueue(
+  run: Run,
+  event: EventNode,
+  payload: unknown,
+  sender: Sender,
+  context?: AsyncContext,
+): Services {
   const services = servicesOf(run);
   requireRoom(services, event);
-  services.waiting.add(event, payload, sender);
+  services.waiting.add(event, payload, sender, context ?? keptContext(services.options));
   return services;
 }
 
@@ -51,9 +58,15 @@ function hasEnded(run: Run): boolean {
 }
 
 /** Queues an event, and leaves it to the policy. */
-export function send(run: Run, event: EventNode, payload: unknown, sender?: Sender): void {
+export function send(
+  run: Run,
+  event: EventNode,
+  payload: unknown,
+  sender?: Sender,
+  context?: AsyncContext,
+): void {
   if (hasEnded(run)) reportUnhandled(run, event, payload);
-  else wake(run, enqueue(run, event, payload, sender));
+  else wake(run, enqueue(run, event, payload, sender, context));
 }
 
 /** Handles an event within the current step, or between steps before any other. */
@@ -64,7 +77,7 @@ export function raise(run: Run, event: EventNode, payload: unknown): void {
   else {
     const services = servicesOf(run);
     requireRoom(services, event);
-    services.waiting.hold(event, payload, false);
+    services.waiting.hold(event, payload, false, captureContext());
     wake(run, services);
   }
 }

@@ -11,6 +11,7 @@ import {
 } from '../chart/nodes.js';
 import type { Alarm } from '../clock/alarm.js';
 import type { HsmError } from '../errors/hsm-error.js';
+import type { AsyncContext } from './async-context.js';
 import { EventQueue } from './event-queue.js';
 
 /** How a step ended: whether its event was taken, or the error for whoever asked. */
@@ -21,6 +22,8 @@ export interface Job {
   readonly task: Task;
   /** What an activity was started with. */
   readonly payload?: unknown;
+  /** The context of its state's entry, if that is kept. */
+  readonly context?: AsyncContext | undefined;
   alarm?: Alarm;
   controller?: AbortController;
   /** Whether it has an event in the queue. */
@@ -57,6 +60,12 @@ export class Trace {
   ) {}
 }
 
+/** What stands in for the cursor while regions overlap and no action is on the stack. */
+export interface Overlap {
+  /** Whether a state that is being left or entered counts as active. */
+  isPresent(state: StateNode): boolean;
+}
+
 /** What a step needs only if it does more than one microstep, or fails. */
 export class Macrostep {
   readonly internalQueue = new EventQueue<undefined>();
@@ -75,8 +84,10 @@ export class Macrostep {
   /** An eventless row failed; it would fail again for ever, so none is tried until a state changes. */
   eventlessFailed = false;
   tickDue = false;
-  /** While regions overlap and no action is on the stack, whether a state in motion counts as active. */
-  isPresent: ((state: StateNode) => boolean) | undefined = undefined;
+  /** The exit actions that completed in abandoned microsteps, for states that are still active. */
+  completedExits: Set<Operation> | undefined = undefined;
+  /** Set while the actions of several regions overlap. */
+  overlap: Overlap | undefined = undefined;
   /** The root is complete, so the machine ends after this microstep. */
   finishing = false;
   /** The status to take once the last exit actions, now under way, have run. */
@@ -135,7 +146,7 @@ export function returnStep(step: Step): void {
   if (step.hasMacrostep) {
     const { macrostep } = step;
     macrostep.unhandledErrors.length = macrostep.microsteps = 0;
-    macrostep.handling = macrostep.lastLeaves = macrostep.ending = undefined;
+    macrostep.handling = macrostep.lastLeaves = macrostep.completedExits = macrostep.ending = undefined;
     macrostep.cause = 'asked';
     step.hasMacrostep =
       macrostep.abandoned =

@@ -1,4 +1,5 @@
 import type { EventNode } from '../chart/nodes.js';
+import type { AsyncContext } from './async-context.js';
 import { EventQueue } from './event-queue.js';
 import type { Sender } from './step.js';
 
@@ -22,18 +23,18 @@ export class WaitingEvents {
   }
 
   /** Adds to the external queue. */
-  add(event: EventNode, payload: unknown, sender: Sender): void {
+  add(event: EventNode, payload: unknown, sender: Sender, context?: AsyncContext): void {
     if (event.kind !== 'signal') this.countRequest(event, 1);
-    this.external.push(event, payload, sender);
+    this.external.push(event, payload, sender, context);
   }
 
   /** Keeps an event to go ahead of the queue: if `deferred` once nothing defers it, or else at once. */
-  hold(event: EventNode, payload: unknown, deferred: boolean): void {
+  hold(event: EventNode, payload: unknown, deferred: boolean, context?: AsyncContext): void {
     const key = deferred ? event : undefined;
     const held = (this.held ??= new Map<EventNode | undefined, EventQueue<number>>());
     const queue = held.get(key) ?? new EventQueue<number>();
     held.set(key, queue);
-    queue.push(event, payload, this.#arrivals++);
+    queue.push(event, payload, this.#arrivals++, context);
     this.heldCount++;
   }
 

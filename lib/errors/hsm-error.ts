@@ -5,6 +5,7 @@ export type CoreErrorCode =
   | 'ALREADY_MOUNTED'
   | 'NOT_MOUNTED'
   | 'NOT_RUNNING'
+  | 'ALREADY_RUNNING'
   | 'UNKNOWN_EVENT'
   | 'UNKNOWN_STATE'
   | 'GUARD_FAILED'
@@ -15,6 +16,7 @@ export type CoreErrorCode =
   | 'QUEUE_FULL'
   | 'MICROSTEP_LIMIT'
   | 'TICK_LIMIT'
+  | 'DEADLOCK'
   | 'TIMEOUT'
   | 'ABORTED'
   | 'ENDED';
@@ -63,6 +65,12 @@ export function reasonOf(cause: unknown): string {
   } catch {
     return typeof cause;
   }
+}
+
+/** Refuses a listener that is no function. */
+export function requireListener(listener: unknown): void {
+  if (typeof listener !== 'function')
+    throw new HsmError('INVALID_ARGUMENT', `The listener must be a function, not ${typeof listener}.`);
 }
 
 /** Refuses anything but a number above zero. */

@@ -1,20 +1,25 @@
-import type { EventNode } from '../chart/nodes.js';
 import type { Event, State } from '../chart/handles.js';
+import type { EventNode, Operation } from '../chart/nodes.js';
+import { Alarm } from '../clock/alarm.js';
 import type { HsmDefinition } from '../decorators/definition.js';
-import { failOperation } from '../engine/failures.js';
+import { captureContext } from '../engine/async-context.js';
 import { FORCE, START, STOP, drain, handle, isFree, runEventLoop } from '../engine/event-loop.js';
-import { enqueue, wake } from '../engine/sending.js';
+import { failOperation } from '../engine/failures.js';
+import type { HsmOptions } from '../engine/options.js';
 import { report } from '../engine/report.js';
 import { eventOf, stateOf } from '../engine/resolve.js';
 import { proceed } from '../engine/run-step.js';
-import type { HsmOptions } from '../engine/options.js';
-import { isUnderWay, type Run } from '../engine/run.js';
+import { clockOf, isUnderWay, type Run } from '../engine/run.js';
+import { enqueue, wake } from '../engine/sending.js';
 import { CALLER, type Outcome, type Step } from '../engine/step.js';
-import type { HsmError } from '../errors/hsm-error.js';
+import { HsmError, requirePositive } from '../errors/hsm-error.js';
 import { microtask } from '../policies/built-in.js';
+import { DeadlockDetector, type Settle } from './deadlock.js';
 import { Hsm, needsTick, notRunning, type RunUntilOptions } from './hsm.js';
 import type { EventArguments, EventName, StateId } from './names.js';
-import { overlap } from './overlap.js';
+import { overlap, type AwaitOperation } from './overlap.js';
+import { runOf } from './proxies.js';
+import { startPayload, type StartOptions } from './start-options.js';
 import { waitUntil } from './wait-for.js';
 
 /** The options of `AsynchronousHsm`. */
@@ -24,35 +29,47 @@ export interface AsynchronousHsmOptions extends HsmOptions {
    * order, and the step ends when all have finished.
    */
   readonly concurrentRegions?: boolean | undefined;
+  /**
+   * Fails an async action that takes longer than this many milliseconds on the machine's clock.
+   * The action itself cannot be stopped, and how it ends is ignored.
+   */
+  readonly actionTimeout?: number | undefined;
 }
 
 const DEFAULT_OPTIONS: HsmOptions = { policy: /* @__PURE__ */ microtask() };
 const TAKEN = /* @__PURE__ */ Promise.resolve(true);
 const NOT_TAKEN = /* @__PURE__ */ Promise.resolve(false);
 
+const optionsOf = (run: Run): AsynchronousHsmOptions => run.services?.options ?? {};
+
+function detectorOf(run: Run): DeadlockDetector {
+  return ((run as AsynchronousHsm).detector ??= new DeadlockDetector(run.chart.name));
+}
+
 /** A promise of the outcome that `arrange` sees to, by putting the sender where the engine finds it. */
-function promiseOutcome(arrange: (sender: (outcome: Outcome) => void) => void): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    arrange((outcome) => {
-      if (typeof outcome === 'object') reject(outcome);
-      else resolve(outcome);
-    });
+function promiseOutcome(
+  run: Run,
+  { kind, name }: EventNode,
+  arrange: (sender: (outcome: Outcome) => void) => void,
+): Promise<boolean> {
+  const promise = new Promise<boolean>((resolve, reject) => {
+    arrange((outcome) => (typeof outcome === 'object' ? reject(outcome) : resolve(outcome)));
   });
+  const call = kind === 'signal' ? `dispatch('${name}')` : `${name}()`;
+  return detectorOf(run).watchWait(call, promise, (error) => report(run, error as HsmError));
 }
 
 function runNow(run: Run, event: EventNode, payload: unknown): Promise<boolean> {
   const outcome = handle(run, event, payload, CALLER);
   if (typeof outcome === 'boolean') return outcome ? TAKEN : NOT_TAKEN;
-  return promiseOutcome((sender) => {
-    if (outcome) sender(outcome);
-    else if (run.activeStep) run.activeStep.sender = sender;
-  });
+  if (outcome) return Promise.reject(outcome);
+  return promiseOutcome(run, event, (sender) => ((run.activeStep as Step).sender = sender));
 }
 
 function runLater(run: Run, event: EventNode, payload: unknown): Promise<boolean> {
-  return promiseOutcome((sender) => {
-    wake(run, enqueue(run, event, payload, sender));
-  });
+  return promiseOutcome(run, event, (sender) =>
+    wake(run, enqueue(run, event, payload, sender, captureContext())),
+  );
 }
 
 /** Runs an event in its turn, and then the rest of the queue. */
@@ -65,52 +82,98 @@ function request(run: Run, event: EventNode, payload?: unknown): Promise<boolean
   return promise;
 }
 
+/** Calls `settle` when the promise of an operation has ended, or has used up `actionTimeout`. */
+function awaitOperation(
+  run: Run,
+  { method, role }: Operation,
+  promise: PromiseLike<unknown>,
+  settle: Settle,
+): void {
+  const { actionTimeout } = optionsOf(run);
+  const name = method?.name ?? role;
+  if (actionTimeout === undefined || !method) return detectorOf(run).awaitAction(name, promise, settle);
+  const clock = clockOf(run);
+  let alarm: Alarm | undefined;
+  const timedOut = new Promise((_, reject) => {
+    const message = `it took longer than the actionTimeout of ${String(actionTimeout)} ms. Raise that, or make it an @Activity.`;
+    alarm = new Alarm(
+      clock,
+      () => reject(new HsmError('TIMEOUT', message, { member: name })),
+      clock.now() + actionTimeout,
+    );
+  });
+  detectorOf(run).awaitAction(name, Promise.race([promise, timedOut]), (failed, cause) => {
+    alarm?.cancel();
+    settle(failed, cause);
+  });
+}
+
 /**
  * Runs a machine by itself, and awaits each action before the next. Its default policy is `microtask()`.
  *
- * An action must not await its own machine's `dispatch`, `stop` or `settled`: they wait for the action.
+ * An action must not await its own machine's `dispatch`, `stop` or `settled`, since they wait for the
+ * action. Such a call is rejected with the code `DEADLOCK`.
  */
 export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hsm<M> {
+  /** Made when the machine first pauses or is waited for. @internal */
+  detector: DeadlockDetector | undefined = undefined;
+
   /**
    * Mounts a machine, without starting it.
    *
    * @throws An `HsmError` that lists every fault, if the definition has any.
    */
   constructor(machine: M, options?: AsynchronousHsmOptions) {
+    requirePositive('actionTimeout', options?.actionTimeout ?? 1);
     super(machine, options ? { ...options, policy: options.policy ?? microtask() } : DEFAULT_OPTIONS, false);
   }
 
   /** @internal */
   handlePromise(step: Step, promise: PromiseLike<unknown>): boolean {
-    const { concurrentRegions } = this.services?.options as AsynchronousHsmOptions;
-    const resume = (): void => {
+    const resume: Settle = (failed, cause) => {
+      if (failed) failOperation(step, step.plan.items[step.cursor - 1], cause);
       proceed(this, step);
       runEventLoop(this);
     };
-    Promise.resolve(concurrentRegions ? overlap(this, step, promise) : promise).then(
-      resume,
-      (cause: unknown) => {
-        failOperation(step, step.plan.items[step.cursor - 1], cause);
-        resume();
-      },
-    );
+    if (optionsOf(this).concurrentRegions) {
+      const awaitOne: AwaitOperation = (operation, given) =>
+        new Promise((resolve, reject) =>
+          // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- it is whatever the action threw
+          awaitOperation(this, operation, given, (failed, cause) => (failed ? reject(cause) : resolve())),
+        );
+      void overlap(this, step, promise, awaitOne).then(() => resume(false));
+    } else {
+      awaitOperation(this, step.plan.items[step.cursor - 1], promise, resume);
+    }
     return true;
   }
 
-  async start(): Promise<void> {
-    if (this.activeStep) {
-      await (isUnderWay(this) ? waitUntil(this, () => true) : request(this, START));
+  /** @internal */
+  override watchWait<T>(call: string, promise: Promise<T>): Promise<T> {
+    return detectorOf(runOf(this)).watchWait(`${call}()`, promise, () => undefined);
+  }
+
+  async start(options?: StartOptions<M>): Promise<void> {
+    const run = runOf(this);
+    const payload = startPayload(run, options);
+    if (run.activeStep) {
+      await (isUnderWay(run)
+        ? this.watchWait(
+            'start',
+            waitUntil(run, () => true),
+          )
+        : request(run, START, payload));
       return;
     }
     // Events sent before the start wait behind it, and for the policy.
-    const started = runNow(this, START, undefined);
-    runEventLoop(this);
+    const started = runNow(run, START, payload);
+    runEventLoop(run);
     await started;
   }
 
   /** Lets the step under way finish; then runs the exit actions, cancels timers, aborts activities and settles every waiter. */
   async stop(): Promise<void> {
-    await request(this, STOP);
+    await request(runOf(this), STOP);
   }
 
   dispatch<E extends EventName<M> | Event<unknown>>(
@@ -118,24 +181,32 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
     ...payload: EventArguments<M, E>
   ): Promise<boolean>;
   dispatch(event: unknown, payload?: unknown): Promise<boolean> {
-    return request(this, eventOf(this.chart, event), payload);
+    const run = runOf(this);
+    return request(run, eventOf(run.chart, event), payload);
   }
 
   tick(): Promise<boolean> {
-    return request(this, this.chart.tick);
+    const run = runOf(this);
+    return request(run, run.chart.tick);
   }
 
   async forceState(state: StateId<M> | State | HsmDefinition): Promise<void> {
-    const target = stateOf(this, state);
-    if (this.status !== 'running') throw notRunning(this);
-    await request(this, FORCE, target);
+    const run = runOf(this);
+    const target = stateOf(run, state);
+    if (run.status !== 'running') throw notRunning(run);
+    await request(run, FORCE, target);
   }
 
   async runUntil(state: StateId<M> | State | HsmDefinition, options?: RunUntilOptions): Promise<number> {
+    const run = runOf(this);
     // States that the step under way only passes through do not count.
-    if (this.activeStep) await waitUntil(this, () => true);
+    if (run.activeStep)
+      await this.watchWait(
+        'runUntil',
+        waitUntil(run, () => true),
+      );
     let ticks = 0;
-    for (; needsTick(this, state, ticks, options); ticks++) await this.tick();
+    for (; needsTick(run, state, ticks, options); ticks++) await this.tick();
     return ticks;
   }
 
@@ -147,7 +218,7 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
   /** Starts to stop the machine at the end of a `using` block. An exit action's error goes to `onError`. */
   [Symbol.dispose](): void {
     this.stop().catch((error: unknown) => {
-      report(this, error as HsmError);
+      report(runOf(this), error as HsmError);
     });
   }
 }

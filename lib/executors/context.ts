@@ -1,37 +1,48 @@
 import {
+  mountingOf,
   type CurrentEvent,
+  type CurrentTransition,
   type HsmContext,
   type HsmDefinition,
   type Link,
 } from '../decorators/definition.js';
-import { isIn } from '../engine/configuration.js';
-import { raise, send } from '../engine/sending.js';
+import { currentMove, isIn } from '../engine/configuration.js';
 import { eventOf, stateOf } from '../engine/resolve.js';
 import type { Run } from '../engine/run.js';
+import { raise, send } from '../engine/sending.js';
+import { queriedRunOf, runOf } from './proxies.js';
 
-/** `this.hsm` of one instance. It is made when first asked for, and then becomes the instance's link. */
+/**
+ * `this.hsm` of one instance. It is made when first asked for, and then becomes the instance's link.
+ * It has no `#private` field, since an instance behind a deep proxy gives a proxy of it.
+ */
 export class Context implements HsmContext, Link {
-  readonly #run: Run;
-  readonly #index: number;
+  private readonly mounting: number;
 
-  constructor(run: Run, machine: HsmDefinition) {
-    this.#run = run;
-    this.#index = run.cells.indexOf(machine);
-  }
-
-  get linkedRun(): Run {
-    return this.#run;
+  constructor(
+    readonly linkedRun: Run,
+    machine: HsmDefinition,
+  ) {
+    this.mounting = mountingOf(linkedRun.cells, machine);
   }
 
   get event(): CurrentEvent | undefined {
-    const step = this.#run.activeStep;
+    const step = runOf(this.linkedRun).activeStep;
     const outside = !step || step.finished || step.event.kind === 'start' || step.event.kind === 'stop';
     return outside ? undefined : { name: step.event.name, payload: step.payload };
   }
 
+  get transition(): CurrentTransition | undefined {
+    const step = runOf(this.linkedRun).activeStep;
+    const move = step && currentMove(step);
+    // Starting, stopping and `forceState` make moves too, of rows that no table has.
+    if (!move?.row.events.length) return undefined;
+    return { from: move.from.id, to: move.row.targets.at(0)?.state.id };
+  }
+
   get parent(): HsmDefinition | undefined {
-    const { chart, cells } = this.#run;
-    return this.#index > 0 ? (cells[chart.mountings[this.#index].parent] as HsmDefinition) : undefined;
+    const { chart, cells } = runOf(this.linkedRun);
+    return this.mounting > 0 ? (cells[chart.mountings[this.mounting].parent] as HsmDefinition) : undefined;
   }
 
   contextOf(): HsmContext {
@@ -39,15 +50,17 @@ export class Context implements HsmContext, Link {
   }
 
   raise(event: unknown, payload?: unknown): void {
-    raise(this.#run, eventOf(this.#run.chart, event), payload);
+    const run = runOf(this.linkedRun);
+    raise(run, eventOf(run.chart, event), payload);
   }
 
   sendEvent(event: unknown, payload?: unknown): void {
-    send(this.#run, eventOf(this.#run.chart, event), payload);
+    const run = runOf(this.linkedRun);
+    send(run, eventOf(run.chart, event), payload);
   }
 
   isIn(state: unknown): boolean {
-    const run = this.#run;
-    return isIn(run, stateOf(run, state, run.chart.mountings[this.#index].state));
+    const run = queriedRunOf(this.linkedRun);
+    return isIn(run, stateOf(run, state, run.chart.mountings[this.mounting].state));
   }
 }

@@ -13,10 +13,12 @@ import { eventOf, stateOf } from '../engine/resolve.js';
 import { servicesOf, type HsmStatus, type Run } from '../engine/run.js';
 import { Services } from '../engine/services.js';
 import type { Step } from '../engine/step.js';
-import { HsmError } from '../errors/hsm-error.js';
+import { HsmError, requireListener } from '../errors/hsm-error.js';
 import { mountMachine } from '../reader/mount.js';
 import { Context } from './context.js';
 import type { EventArguments, EventName, EventPayload, StateId, StateKey } from './names.js';
+import { callThroughProxies, queriedRunOf, runOf } from './proxies.js';
+import type { StartOptions } from './start-options.js';
 import { waitUntil, type WaitOptions } from './wait-for.js';
 
 // Compilers' `using` falls back on these very symbols where the runtime has none.
@@ -70,10 +72,16 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   constructor(machine: M, options: HsmOptions | undefined, synchronous: boolean) {
     this.services = options && new Services(checkOptions(options));
     mountMachine(this, machine, synchronous);
+    if (machine[LINK] !== this) callThroughProxies(this, machine);
   }
 
   /** @internal */
   abstract handlePromise(step: Step, promise: PromiseLike<unknown>): boolean;
+
+  /** Gives a promise of this executor to a caller. An action that awaits it may never go on. @internal */
+  watchWait<T>(_call: string, promise: Promise<T>): Promise<T> {
+    return promise;
+  }
 
   /** @internal */
   get linkedRun(): Run {
@@ -82,17 +90,17 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
 
   /** @internal */
   contextOf(machine: HsmDefinition): HsmContext {
-    return (machine[LINK] = new Context(this, machine));
+    return (machine[LINK] = new Context(runOf(this), machine));
   }
 
   /** What `JSON.stringify` shows of an executor, such as in a log. It is not a snapshot. */
   toJSON(): Pick<Hsm, 'status' | 'activeStates'> {
-    return { status: this.status, activeStates: activeIds(this) };
+    return { status: this.status, activeStates: activeIds(queriedRunOf(this)) };
   }
 
   /** The instance that it runs. */
   get machine(): M {
-    return this.cells[0] as M;
+    return runOf(this).cells[0] as M;
   }
 
   /**
@@ -100,19 +108,18 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
    * Once done, the final state; before the start and after a stop, none.
    */
   get activeStates(): readonly StateId<M>[] {
-    return activeIds(this) as readonly StateId<M>[];
+    return activeIds(queriedRunOf(this)) as readonly StateId<M>[];
   }
 
   /** The events that a row would take now. A guard that has a parameter, or throws for lack of a payload, is assumed to agree. */
   get permittedEvents(): EventName<M>[] {
-    const permitted = [...this.chart.events.values()].filter((event) =>
-      canTake(this, event, undefined, true),
-    );
+    const run = queriedRunOf(this);
+    const permitted = [...run.chart.events.values()].filter((event) => canTake(run, event, undefined, true));
     return permitted.map(({ name }) => name as EventName<M>);
   }
 
   /** Enters the initial states. After the end it begins afresh; while running it does nothing. */
-  abstract start(): void | Promise<void>;
+  abstract start(options?: StartOptions<M>): void | Promise<void>;
 
   /** Runs the exit actions, cancels timers, aborts activities and settles every waiter. */
   abstract stop(): void | Promise<void>;
@@ -140,17 +147,20 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   /** Queues an event, for the policy to run. It may be called before `start`. */
   sendEvent<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): void;
   sendEvent(event: unknown, payload?: unknown): void {
-    send(this, eventOf(this.chart, event), payload);
+    const run = runOf(this);
+    send(run, eventOf(run.chart, event), payload);
   }
 
   /** Whether a state is active, as a leaf or above one. */
   isIn(state: StateId<M> | State | HsmDefinition): boolean {
-    return isActive(this.cells, stateOf(this, state));
+    const run = queriedRunOf(this);
+    return isActive(run.cells, stateOf(run, state));
   }
 
   /** Whether any active state has this tag. */
   hasTag(tag: string): boolean {
-    return activeLeaves(this.chart, this.cells).some((state) => {
+    const { chart, cells } = queriedRunOf(this);
+    return activeLeaves(chart, cells).some((state) => {
       while (state.index > 0 && !state.tags.includes(tag)) state = state.parent;
       return state.index > 0;
     });
@@ -159,18 +169,21 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   /** Whether a row would take this event now. It asks the guards, and runs no action. */
   can<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): boolean;
   can(event: unknown, payload?: unknown): boolean {
-    return canTake(this, eventOf(this.chart, event), payload);
+    const run = queriedRunOf(this);
+    return canTake(run, eventOf(run.chart, event), payload);
   }
 
   /** The rows that would take this event now, or the guards that refuse it. It runs no action. */
   explain<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): Explanation;
   explain(event: unknown, payload?: unknown): Explanation {
-    return explain(this, eventOf(this.chart, event), payload);
+    const run = queriedRunOf(this);
+    return explain(run, eventOf(run.chart, event), payload);
   }
 
   /** Calls `listener` with this executor after each step, until the end. Returns its unsubscribe function. */
   subscribe(listener: (hsm: this) => void): () => void {
-    return listen(this, () => {
+    requireListener(listener);
+    return listen(runOf(this), () => {
       listener(this);
     });
   }
@@ -180,7 +193,9 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
     event: E,
     listener: (payload: EventPayload<M, E>) => void,
   ): () => void {
-    const wanted = event === anyEvent ? undefined : eventOf(this.chart, event);
+    requireListener(listener);
+    const run = runOf(this);
+    const wanted = event === anyEvent ? undefined : eventOf(run.chart, event);
     const isWanted = ({ kind, name }: EventNode): boolean =>
       wanted ? kind === wanted.kind && name === wanted.name : kind === 'signal';
     let listening = true;
@@ -190,11 +205,11 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
           // One step may take the event twice, and the listener may leave in between.
           if (isWanted(heard) && listening) listener(payload as EventPayload<M, E>);
         } catch (cause) {
-          reportListener(this, heard, cause);
+          reportListener(run, heard, cause);
         }
       }
     };
-    const unlisten = listen(this, tell, true);
+    const unlisten = listen(run, tell, true);
     return () => {
       listening = false;
       unlisten();
@@ -203,11 +218,11 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
 
   /** Resolves when no step is under way and no event is ready to run. It does not wait for timers or activities. */
   settled(): Promise<void> {
-    return new Promise((resolve) => {
-      if (this.activeStep || (this.services && nextQueue(this, this.services)))
-        (servicesOf(this).scheduling.waiters ??= []).push(resolve);
-      else resolve();
-    });
+    const run = runOf(this);
+    const { activeStep, services } = run;
+    if (!activeStep && !(services && nextQueue(run, services))) return Promise.resolve();
+    const settled = new Promise<void>((resolve) => (servicesOf(run).scheduling.waiters ??= []).push(resolve));
+    return this.watchWait('settled', settled);
   }
 
   /** Resolves when a state is active or a predicate holds, now or after a step. Rejects if the machine ends elsewhere. */
@@ -216,8 +231,9 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
     options?: WaitOptions,
   ): Promise<void>;
   async waitFor(goal: StateKey<M> | ((hsm: this) => boolean), options?: WaitOptions): Promise<void> {
-    if (typeof goal === 'function') return waitUntil(this, () => goal(this), options);
-    const state = stateOf(this, goal);
-    return waitUntil(this, () => isActive(this.cells, state), options);
+    const run = runOf(this);
+    const state = typeof goal === 'function' ? undefined : stateOf(run, goal);
+    const holds = state ? () => isActive(run.cells, state) : () => (goal as (hsm: this) => boolean)(this);
+    await this.watchWait('waitFor', waitUntil(run, holds, options));
   }
 }

@@ -1,9 +1,12 @@
 // Concurrent regions: the same plan, with each operation waiting only for those that it must.
 import { contains, type Operation, type StateNode } from '../chart/nodes.js';
-import { skips, failOperation } from '../engine/failures.js';
+import { failOperation, noteCompleted, skips } from '../engine/failures.js';
 import type { Run } from '../engine/run.js';
 import type { Step } from '../engine/step.js';
 import { execute } from '../engine/microstep.js';
+
+/** Awaits the promise that an operation gave, and rejects if that operation has failed. */
+export type AwaitOperation = (operation: Operation, promise: PromiseLike<unknown>) => Promise<void>;
 
 interface Unfinished {
   readonly scope: StateNode;
@@ -20,7 +23,12 @@ function scopeOfRow({ moves }: Step, source: StateNode): StateNode {
  * Carries out the rest of the exits and row actions, or of the entries, after an action gave
  * `first`. The change of state lies between the two, since a failure before it abandons them all.
  */
-export async function overlap(run: Run, step: Step, first: PromiseLike<unknown>): Promise<void> {
+export async function overlap(
+  run: Run,
+  step: Step,
+  first: PromiseLike<unknown>,
+  awaitOperation: AwaitOperation,
+): Promise<void> {
   const { items, size, commitAt } = step.plan;
   const { failures } = step.macrostep;
   const start = step.cursor - 1;
@@ -29,24 +37,33 @@ export async function overlap(run: Run, step: Step, first: PromiseLike<unknown>)
   const unfinished = new Set<Unfinished>();
   const toFinish = new Set(Array.from({ length: end - start }, (_, offset) => start + offset));
 
+  const started = new Set<number>();
+  noteCompleted(step, items.slice(0, start));
+
   const isSkipped = (later: Operation): boolean =>
     failures.slice(earlierFailures).some(({ operation }) => operation && skips(step, operation, later));
 
   const finish = (index: number): void => {
     toFinish.delete(index);
     step.cursor = 0;
+    const operation = items[index];
+    if (
+      started.has(index) &&
+      !failures.slice(earlierFailures).some((failure) => failure.operation === operation)
+    )
+      noteCompleted(step, [operation]);
   };
 
   const perform = (index: number): Promise<void> | undefined => {
     step.cursor = index;
-    const promise =
-      index === start ? first : isSkipped(items[index]) ? undefined : execute(run, step, index + 1);
+    if (!isSkipped(items[index])) started.add(index);
+    const promise = index === start ? first : started.has(index) ? execute(run, step, index + 1) : undefined;
     step.cursor = 0;
     if (!promise) {
       finish(index);
       return undefined;
     }
-    return Promise.resolve(promise).then(
+    return awaitOperation(items[index], promise).then(
       () => finish(index),
       (cause: unknown) => {
         failOperation(step, items[index], cause);
@@ -56,12 +73,13 @@ export async function overlap(run: Run, step: Step, first: PromiseLike<unknown>)
   };
 
   // After an `await` there is no telling which action asks, so each state goes by its own progress.
-  step.macrostep.isPresent = (state) => {
+  const isPresent = (state: StateNode): boolean => {
     const left = [...toFinish].map((index) => items[index]);
     return start < commitAt
       ? left.some((operation) => operation.role === 'exit' && contains(state, operation.state))
       : !left.some((operation) => operation.state !== state && contains(operation.state, state));
   };
+  step.macrostep.overlap = { isPresent };
 
   for (let index = start; index < end; index++) {
     const { role, state } = items[index];
@@ -79,6 +97,6 @@ export async function overlap(run: Run, step: Step, first: PromiseLike<unknown>)
     unfinished.add({ scope, promise });
   }
   await Promise.all([...unfinished].map(({ promise }) => promise));
-  step.macrostep.isPresent = undefined;
+  step.macrostep.overlap = undefined;
   step.cursor = step.macrostep.abandoned ? size : end;
 }

@@ -1,6 +1,7 @@
 import type { EventNode } from '../chart/nodes.js';
 import type { Event, State } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
+import { captureContext } from '../engine/async-context.js';
 import { failOperation } from '../engine/failures.js';
 import {
   FORCE,
@@ -14,6 +15,7 @@ import {
   runNext,
 } from '../engine/event-loop.js';
 import { enqueue, nextQueue } from '../engine/sending.js';
+import { refusePromise } from '../engine/promises.js';
 import { eventOf, stateOf } from '../engine/resolve.js';
 import type { HsmOptions } from '../engine/options.js';
 import { isUnderWay, type Run } from '../engine/run.js';
@@ -21,6 +23,8 @@ import { CALLER, type Outcome, type Step } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm, needsTick, notRunning, type RunUntilOptions } from './hsm.js';
 import type { EventArguments, EventName, StateId } from './names.js';
+import { runOf } from './proxies.js';
+import { startPayload, type StartOptions } from './start-options.js';
 
 function answer(outcome: Outcome | undefined): boolean {
   if (typeof outcome === 'object') throw outcome;
@@ -36,7 +40,7 @@ function request(run: Run, event: EventNode, payload?: unknown): boolean {
     return answer(outcome);
   }
   const busy = run.activeStep !== undefined;
-  enqueue(run, event, payload, busy ? undefined : CALLER);
+  enqueue(run, event, payload, busy ? undefined : CALLER, busy ? captureContext() : undefined);
   return !busy && answer(drain(run));
 }
 
@@ -52,66 +56,74 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
   }
 
   /** @internal */
-  handlePromise(step: Step): boolean {
-    const cause = new TypeError('it returned a promise. Use AsynchronousHsm, or make it an @Activity.');
+  handlePromise(step: Step, promise: PromiseLike<unknown>): boolean {
+    const cause = refusePromise(promise, 'Use AsynchronousHsm, or make it an @Activity.');
     failOperation(step, step.plan.items[step.cursor - 1], cause);
     return false;
   }
 
-  start(): void {
-    if (isUnderWay(this)) return;
-    if (this.activeStep) {
-      enqueue(this, START, undefined, undefined);
+  start(options?: StartOptions<M>): void {
+    const run = runOf(this);
+    const payload = startPayload(run, options);
+    if (isUnderWay(run)) return;
+    if (run.activeStep) {
+      enqueue(run, START, payload, undefined, captureContext());
       return;
     }
-    const outcome = handle(this, START, undefined, CALLER);
-    runEventLoop(this);
+    const outcome = handle(run, START, payload, CALLER);
+    runEventLoop(run);
     answer(outcome);
   }
 
   /** Runs the exit actions, cancels timers, aborts activities and settles every waiter. From an action, it does so after the step. */
   stop(): void {
-    request(this, STOP);
+    request(runOf(this), STOP);
   }
 
   /** Queues an event, runs the queue, and says whether a row took this event. From an action, it only queues. */
   dispatch<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): boolean;
   dispatch(event: unknown, payload?: unknown): boolean {
-    return request(this, eventOf(this.chart, event), payload);
+    const run = runOf(this);
+    return request(run, eventOf(run.chart, event), payload);
   }
 
   /** Runs one queued event. Returns false if there is none, or if called from an action. */
   step(): boolean {
-    const { services } = this;
-    if (this.status === 'idle') throw notRunning(this);
-    const queue = services && !this.activeStep ? nextQueue(this, services) : undefined;
+    const run = runOf(this);
+    const { services } = run;
+    if (run.status === 'idle') throw notRunning(run);
+    const queue = services && !run.activeStep ? nextQueue(run, services) : undefined;
     if (!services || !queue) return false;
-    const outcome = runNext(this, services, queue, true);
-    if (needsEventLoop(this, services)) runEventLoop(this);
+    const outcome = runNext(run, services, queue, true);
+    if (needsEventLoop(run, services)) runEventLoop(run);
     answer(outcome);
     return true;
   }
 
   /** Runs all queued events. If one fails it throws, and the rest stay queued. */
   drain(): void {
-    while (this.step() && !isFree(this));
+    const run = runOf(this);
+    while (this.step() && !isFree(run));
   }
 
   tick(): boolean {
-    return request(this, this.chart.tick);
+    const run = runOf(this);
+    return request(run, run.chart.tick);
   }
 
   forceState(state: StateId<M> | State | HsmDefinition): void {
-    const target = stateOf(this, state);
-    if (this.status !== 'running') throw notRunning(this);
-    request(this, FORCE, target);
+    const run = runOf(this);
+    const target = stateOf(run, state);
+    if (run.status !== 'running') throw notRunning(run);
+    request(run, FORCE, target);
   }
 
   runUntil(state: StateId<M> | State | HsmDefinition, options?: RunUntilOptions): number {
-    if (this.activeStep)
+    const run = runOf(this);
+    if (run.activeStep)
       throw new HsmError('NOT_RUNNING', 'runUntil cannot tick during a step. Call it from outside.');
     let ticks = 0;
-    for (; needsTick(this, state, ticks, options); ticks++) this.tick();
+    for (; needsTick(run, state, ticks, options); ticks++) this.tick();
     return ticks;
   }
 

@@ -1,8 +1,10 @@
 import { Alarm } from '../clock/alarm.js';
 import { listen } from '../engine/listeners.js';
+import { isPromise, refusePromise } from '../engine/promises.js';
 import { awaitsStart, clockOf, type Run } from '../engine/run.js';
-import { isPromise } from '../engine/select.js';
+import { nextQueue } from '../engine/sending.js';
 import { HsmError, type HsmErrorCode } from '../errors/hsm-error.js';
+import { leaveWaiting } from '../policies/built-in.js';
 
 /** The options of `waitFor`. */
 export interface WaitOptions {
@@ -10,6 +12,17 @@ export interface WaitOptions {
   readonly timeout?: number | undefined;
   /** Gives up when aborted, with the code `ABORTED` and the signal's reason as the cause. */
   readonly signal?: AbortSignal | undefined;
+}
+
+/** Words for the events that are ready to run while nothing will run them. */
+function stalledEvents(run: Run): string {
+  const { services } = run;
+  if (!services || run.activeStep || !nextQueue(run, services)) return '';
+  if (run.status === 'idle') return ', and events are waiting for the machine to start. Call start()';
+  const isManual = (services.scheduling.scheduler?.wake ?? leaveWaiting) === leaveWaiting;
+  return isManual
+    ? ', and events are waiting under manual(). Call drain(), or pass { policy: immediate() }'
+    : '';
 }
 
 /** Resolves once `holds`, which is asked now and after every step. @internal */
@@ -33,13 +46,12 @@ export function waitUntil(
       giveUp('ABORTED', 'it was aborted', signal?.reason);
     };
     const timedOut = (): void => {
-      giveUp('TIMEOUT', `${String(timeout)} ms have passed`);
+      giveUp('TIMEOUT', `${String(timeout)} ms have passed${stalledEvents(run)}`);
     };
     const check = (): void => {
       try {
         const answer = holds();
-        if (isPromise(answer))
-          throw new TypeError('It returned a promise. A predicate must answer synchronously.');
+        if (isPromise(answer)) throw refusePromise(answer, 'A predicate must answer synchronously.');
         if (answer) {
           release();
           resolve();

@@ -15,6 +15,7 @@ import { clockOf, servicesOf, type Run } from '../engine/run.js';
 import { enqueue, nextQueue, raise, send, wake } from '../engine/sending.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
+import { runOf } from '../executors/proxies.js';
 import { StepView } from './step-view.js';
 
 /** One run of a timer or activity. Each entry of its state makes another. */
@@ -27,11 +28,16 @@ export interface RunningTask {
 export class Host {
   readonly #run: Run;
 
-  constructor(readonly executor: Hsm) {
-    this.#run = executor;
+  constructor(executor: Hsm) {
+    this.#run = runOf(executor);
   }
 
   // Looking
+
+  /** The executor itself, never a proxy of it. */
+  get executor(): Hsm {
+    return this.#run as Hsm;
+  }
 
   /** The chart that the machine runs on. */
   get chart(): Chart {

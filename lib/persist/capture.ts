@@ -70,6 +70,8 @@ function itemOf({ event: { kind, name }, payload, task }: QueuedImage, ids: Map<
   const id = task && ids.get(task);
   if (id !== undefined)
     return kind === 'resolved' || kind === 'rejected' ? { kind, id, payload } : { kind: 'fired', id };
+  if (kind === 'start' && payload)
+    throw new HsmError('MID_STEP', 'A start({ at }) is still queued. Save after await hsm.settled().');
   if (kind === 'force') return { kind, state: (payload as StateNode).id };
   return kind === 'tick' || kind === 'start' || kind === 'stop' ? { kind } : { kind: 'event', name, payload };
 }

@@ -47,7 +47,11 @@ function apply(migration: Migration, saved: SavedMachine): SavedMachine {
   } catch (cause) {
     throw failed(reasonOf(cause), cause);
   }
-  if (result instanceof Promise) throw failed('it returned a promise. Make it synchronous.');
+  if (result instanceof Promise) {
+    // Its own rejection must not end the process on top of this error.
+    result.catch(() => undefined);
+    throw failed('it returned a promise. Make it synchronous.');
+  }
   const fault = faultOfSaved(result ?? saved);
   if (fault) throw failed(`of what it gave, ${fault}. Return the saved machine, or nothing.`);
   return (result ?? saved) as SavedMachine;

@@ -2,9 +2,17 @@ import { Alarm } from '../clock/alarm.js';
 import { requirePositive } from '../errors/hsm-error.js';
 import type { ExecutionPolicy } from './policy.js';
 
+/** The `wake` of `manual()`, by which that policy is known. @internal */
+export function leaveWaiting(): void {}
+
+// Not `queueMicrotask`, which fake timers replace.
+function inMicrotask(callback: () => void): void {
+  void Promise.resolve().then(callback);
+}
+
 /** Nothing runs until you call `step`, `drain`, `dispatch` or `tick`. Even a time-out only queues. */
 export function manual(): ExecutionPolicy {
-  return { attach: () => ({ wake: () => undefined }) };
+  return { attach: () => ({ wake: leaveWaiting }) };
 }
 
 /** An event runs as soon as it is sent, on the sender's stack, or after the step under way. */
@@ -27,7 +35,7 @@ export function microtask(): ExecutionPolicy {
       };
       return {
         wake() {
-          queueMicrotask(run);
+          inMicrotask(run);
         },
       };
     },
@@ -55,7 +63,7 @@ export function timeSliced(ms: number): ExecutionPolicy {
         pacesDispatch: true,
         wake() {
           if (isUsedUp()) pause = new Alarm(clock, beginSlice, clock.now());
-          else queueMicrotask(goOn);
+          else inMicrotask(goOn);
         },
         detach: () => pause?.cancel(),
       };

@@ -27,13 +27,7 @@ function checkFields(instance: Fields, { type, handles, methods = [] }: Mounting
       refuse(name, 'it holds a machine. Mark it @State({ machine }).');
   }
   for (const name of methods) {
-    // A method bound to its own instance does what the method does.
-    if (
-      Object.hasOwn(instance, name) &&
-      (instance[name] as { name?: string } | undefined)?.name !== `bound ${name}`
-    ) {
-      refuse(name, 'a field hides this method, and would never be called. Override it with a method.');
-    }
+    if (typeof instance[name] !== 'function') refuse(name, 'a field hides this method. Rename one of them.');
   }
 }
 

@@ -3,9 +3,7 @@ import { anyEvent, tick } from '../chart/handles.js';
 import { EventNode, type Method, type StateNode } from '../chart/nodes.js';
 import type { ItemReader } from './scope.js';
 
-function isAsync({ fn }: Method): boolean {
-  return (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction';
-}
+const isAsync = (method: Method): boolean => method.isAsync;
 
 /** Declared events, and the built-in ones. */
 export function readEvents(reader: ItemReader, values: readonly unknown[]): EventNode[] {

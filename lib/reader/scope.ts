@@ -1,7 +1,8 @@
 import { addMethod } from '../chart/assemble.js';
 import type { Chart } from '../chart/chart.js';
+import { bindLate } from '../chart/late-binding.js';
 import type { EventNode, Method, StateNode, UserFunction } from '../chart/nodes.js';
-import type { Member, MemberKind, Table } from '../decorators/metadata.js';
+import { declaredBy, type Member, type MemberKind, type Table } from '../decorators/metadata.js';
 import { suggest } from '../errors/nearest.js';
 import { referenceOf } from './references.js';
 
@@ -53,15 +54,25 @@ export class Scope {
     this.chart.faults.add(`${this.type.name}${place}: ${text}`);
   }
 
-  /** A function as a method of this mounting: by default the one that the most derived class has. */
-  method(
-    name: string,
-    fn: unknown = (this.type.prototype as Record<string, unknown>)[name],
-  ): Method | undefined {
-    if (typeof fn !== 'function') return undefined;
-    const method =
-      this.#methods.get(fn) ?? addMethod(this.chart, this.pathTo(name), fn as UserFunction, this.owner);
+  /** A function that was written in a table, as a method of this mounting. */
+  inline(name: string, fn: UserFunction): Method {
+    const method = this.#methods.get(fn) ?? addMethod(this.chart, this.pathTo(name), fn, this.owner);
     this.#methods.set(fn, method);
+    return method;
+  }
+
+  /** The method of this name, if the class has one. */
+  method(name: string): Method | undefined {
+    let method = this.#methods.get(name);
+    let holder = this.type.prototype as Record<string, unknown>;
+    if (method || typeof holder[name] !== 'function') return method;
+    while (!Object.hasOwn(holder, name)) holder = Object.getPrototypeOf(holder) as typeof holder;
+    // A spy may be on the prototype just now. Only a decorator has seen what will be there afterwards.
+    const declared = declaredBy(holder.constructor)?.members.find((member) => member.name === name);
+    const fn = (declared?.method ?? holder[name]) as UserFunction;
+    this.#methods.set(name, (method = addMethod(this.chart, this.pathTo(name), fn, this.owner, name)));
+    if (declared?.method && declared.kind !== 'Activity') this.chart.earlyBound.push(method);
+    else bindLate(method);
     return method;
   }
 }
@@ -88,7 +99,7 @@ export class ItemReader {
     let { scope } = this;
     const reference = referenceOf(value);
     if (this.table.inline && typeof value === 'function' && kind !== 'State' && kind !== 'Event') {
-      return scope.method(value.name || kind.toLowerCase(), value);
+      return scope.inline(value.name || kind.toLowerCase(), value as UserFunction);
     }
     if (reference?.table !== this.table) {
       const name =

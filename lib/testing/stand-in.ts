@@ -18,7 +18,7 @@ export interface StandIns {
   raise(event: EventNode): void;
 }
 
-/** The fields that are not copied, and what the copy has instead: plans hold the real functions. */
+/** The fields that are not copied, and what the copy has instead. */
 const BLANKS: Partial<Record<string, () => unknown>> = {
   moves: () => [],
   lanes: () => undefined,
@@ -26,6 +26,7 @@ const BLANKS: Partial<Record<string, () => unknown>> = {
   start: () => undefined,
   hooks: () => undefined,
   mountings: () => [],
+  earlyBound: () => [],
   earlyStates: () => new Map(),
 };
 
@@ -82,24 +83,10 @@ function completionHooks(hooks: ChartHooks, chart: Chart, copy: Chart, standIns:
 /** The same states, events and rows in the same order, with every function replaced. */
 export function standInChart(chart: Chart, standIns: StandIns): Chart {
   const copy = copyGraph(chart)(chart);
-  for (const method of copy.methods) Object.assign(method, { fn: standIns.functionFor(method) });
-  const targets = [
-    ...copy.rows.flatMap((row) => row.targets),
-    ...copy.states.flatMap((state) => state.initial),
-  ];
-  for (const { fallback = [] } of targets) targets.push(...fallback);
-  const operations = [
-    ...copy.states.flatMap((state) => [
-      ...state.entry,
-      ...state.exit,
-      ...state.tick,
-      ...state.initialActions,
-    ]),
-    ...targets.flatMap((target) => target.fallbackActions ?? []),
-  ];
-  for (const each of operations) Object.assign(each, { fn: each.method?.fn });
-  for (const state of copy.states.filter(isLeaf))
-    state.entry.unshift({ ...operation('entry', state), fn: standIns.entered });
+  for (const method of copy.methods)
+    Object.assign(method, { fn: standIns.functionFor(method), property: undefined });
+  const entered = { name: 'entered', fn: standIns.entered, isAsync: false, owner: 0, index: -1, runs: [] };
+  for (const state of copy.states.filter(isLeaf)) state.entry.unshift(operation('entry', state, entered));
   copy.start = new Move({
     ...chart.start.row,
     source: copy.top,

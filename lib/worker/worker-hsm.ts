@@ -2,6 +2,7 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import type { Event, State } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
+import { requireListener } from '../errors/hsm-error.js';
 import '../executors/hsm.js'; // for Symbol.asyncDispose, where the runtime has none
 import type { EventArguments, EventName, FieldsOf, IsOpen, StateId } from '../executors/names.js';
 import type { HsmStatus } from '../executors/types.js';
@@ -91,6 +92,7 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
 
   /** Calls `listener` with this proxy after each step, until the end. Returns its unsubscribe function. */
   subscribe(listener: (hsm: this) => void): () => void {
+    requireListener(listener);
     const connection = this.#connection;
     if (connection.failure) throw connection.failure;
     if (this.#subscribers++ === 0) connection.post({ kind: 'watch', on: true });

@@ -199,17 +199,19 @@ describe('a reusable state', () => {
 });
 
 describe('a subclass', () => {
-  it('is refused if a field hides a decorated method, unless it is that method bound', () => {
-    class Hiding extends Switch {
-      override count = () => {};
+  it('may override a decorated method with a function in a field, but with nothing else', () => {
+    let calls = 0;
+    class Overriding extends Switch {
+      override count = () => void calls++;
     }
-    class Binding extends Switch {
-      override count = Switch.prototype.count.bind(this);
+    class Hiding extends Switch {
+      override count = 5 as never;
     }
     expect(thrownBy(() => started(new Hiding())).message).to.contain(
       'Hiding.count: a field hides this method',
     );
-    expect(started(new Binding()).dispatch('flip')).to.be.true;
+    started(new Overriding()).dispatch('flip');
+    expect(calls).to.equal(1);
   });
 
   it('is not blamed for a row of its base', () => {

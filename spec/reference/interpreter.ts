@@ -43,6 +43,8 @@ export abstract class Interpreter {
   private failures: Failure[] = [];
   private outcome: Outcome = { taken: false, heard: [], faults: [] };
   private eventlessFailed = false;
+  /** By state, how many of its exit actions have completed in this step without its being left. */
+  private readonly completedExits = new Map<State, number>();
   private phase = 0;
   activeStates: string[] = [];
   event: Event = { kind: 'start', name: 'start' };
@@ -67,6 +69,7 @@ export abstract class Interpreter {
     const outcome: Outcome = (this.outcome = { taken: false, heard: [], faults: [] });
     let tickIsDue = first.kind === 'tick';
     this.eventlessFailed = false;
+    this.completedExits.clear();
     this.event = first;
     this.phase++;
     if (first.kind === 'start') this.enterRoot();
@@ -117,7 +120,7 @@ export abstract class Interpreter {
     this.phase++;
     this.configuration = new Set(before);
     for (const state of exitOrder(before)) {
-      this.executeContent(state.onExit, state);
+      this.runExitActions(state);
       this.configuration.delete(state);
     }
     for (const state of exitOrder(before)) this.endVisit(state);
@@ -251,7 +254,7 @@ export abstract class Interpreter {
     this.configuration = new Set(before);
     this.phase++;
     const left = exitOrder(statesToExit).every(
-      (state) => this.executeContent(state.onExit, state) && this.configuration.delete(state),
+      (state) => this.runExitActions(state) && this.configuration.delete(state),
     );
     if (!left || !transitions.every(({ actions, source }) => this.executeContent(actions, source))) {
       this.host.reached(left ? 'row action failed' : 'exit action failed');
@@ -261,6 +264,7 @@ export abstract class Interpreter {
     for (const state of exitOrder(statesToExit)) {
       this.historyValue.set(state, entryOrder(statesToExit.filter((each) => isDescendant(each, state))));
       this.endVisit(state);
+      this.completedExits.delete(state);
       this.eventlessFailed = false;
     }
     return true;
@@ -310,6 +314,17 @@ export abstract class Interpreter {
     const visit = this.visits.get(state) as Visit;
     visit.over = true;
     for (const cleanUp of visit.cleanUps) cleanUp();
+  }
+
+  /** False if one threw. Those that have completed in this step are not run again. */
+  private runExitActions(state: State): boolean {
+    const completed = this.completedExits.get(state) ?? 0;
+    if (completed > 0) this.host.reached('exit action not repeated');
+    return state.onExit.slice(completed).every((action, index) => {
+      if (!this.executeContent([action], state)) return false;
+      this.completedExits.set(state, completed + index + 1);
+      return true;
+    });
   }
 
   /** False if an action threw, which skips the rest. */

@@ -1,0 +1,149 @@
+// An action that awaits its own machine waits for a step that waits for it. Neither time nor a call of
+// the machine shows that: the action may be slow, and may not await what it calls. But an async stack
+// trace lists the very functions that await a promise. So each action is awaited by a function with a
+// name of its own, and when a machine has been paused for a while, its waiters look for such a name.
+import { HsmError } from '../errors/hsm-error.js';
+
+const FIRST_CHECK_MS = 1000;
+const NEXT_CHECK_MS = 3000;
+const KEPT_AWAITERS = 64;
+const CHECK = Symbol();
+
+// Taken now, so that fake timers neither count nor hold back the checks.
+const { setTimeout: setRealTimeout, clearTimeout: clearRealTimeout } = globalThis;
+
+/** Is told how an action's promise ended. */
+export type Settle = (failed: boolean, cause?: unknown) => void;
+
+/** Awaits one action at a time, under a name that shows in stack traces. */
+interface Awaiter {
+  readonly name: string;
+  readonly awaitAction: (promise: PromiseLike<unknown>, settle: Settle) => Promise<void>;
+  /** The name of the action, its machine, and the paused machine that it was last seen to await. */
+  action: string;
+  owner: DeadlockDetector | undefined;
+  awaited: DeadlockDetector | undefined;
+}
+
+const idleAwaiters: Awaiter[] = [];
+/** Weak, so that an action that never ends does not keep its machine alive. */
+const awaiters = new Map<string, WeakRef<Awaiter>>();
+let awaitersMade = 0;
+
+function newAwaiter(): Awaiter {
+  const name = `hsmith$action${String(++awaitersMade)}`;
+  const { [name]: awaitAction } = {
+    async [name](promise: PromiseLike<unknown>, settle: Settle): Promise<void> {
+      try {
+        await promise;
+      } catch (cause) {
+        return settle(true, cause);
+      }
+      settle(false);
+    },
+  };
+  const awaiter = { name, awaitAction, action: '', owner: undefined, awaited: undefined };
+  awaiters.set(name, new WeakRef(awaiter));
+  return awaiter;
+}
+
+/** The awaiter at the end of the chain of functions that await the running one, if there is one. */
+function awaiterInStack(): Awaiter | undefined {
+  const names = (_: unknown, sites: { getFunctionName(): string | null }[]): string =>
+    sites.map((site) => site.getFunctionName()).join();
+  const settings = Object.entries({ stackTraceLimit: Infinity, prepareStackTrace: names });
+  const before = settings.map(([key]): unknown => Reflect.get(Error, key));
+  for (const [key, value] of settings) Reflect.set(Error, key, value);
+  const { stack = '' } = new Error();
+  settings.forEach(([key], index) => Reflect.set(Error, key, before[index]));
+  return awaiters.get(/hsmith\$action\d+/.exec(stack)?.[0] ?? '')?.deref();
+}
+
+/** Knows the actions that one machine has paused for, and the calls that wait for that machine. */
+export class DeadlockDetector {
+  readonly #actions = new Set<Awaiter>();
+  /** Each has the function that makes it look at its stack. */
+  readonly #waits = new Set<{ check(): void }>();
+  #timer: ReturnType<typeof setTimeout> | undefined = undefined;
+
+  constructor(readonly machine: string) {}
+
+  /** Calls `settle` when an action's promise has ended. */
+  awaitAction(action: string, promise: PromiseLike<unknown>, settle: Settle): void {
+    const awaiter = idleAwaiters.pop() ?? newAwaiter();
+    awaiter.action = action;
+    awaiter.owner = this;
+    this.#actions.add(awaiter);
+    this.#updateTimer();
+    void awaiter.awaitAction(promise, (failed, cause) => {
+      this.#actions.delete(awaiter);
+      awaiter.owner = awaiter.awaited = undefined;
+      if (idleAwaiters.length < KEPT_AWAITERS) idleAwaiters.push(awaiter);
+      else awaiters.delete(awaiter.name);
+      this.#updateTimer();
+      settle(failed, cause);
+    });
+  }
+
+  /**
+   * Settles as `promise` does, unless an action that it waits for awaits it. Then it rejects, and a
+   * later error of `promise` goes to `onLateError`.
+   */
+  async watchWait<T>(call: string, promise: Promise<T>, onLateError: (error: unknown) => void): Promise<T> {
+    const wait = { check(): void {} };
+    this.#waits.add(wait);
+    this.#updateTimer();
+    try {
+      for (;;) {
+        const result = await new Promise<T | typeof CHECK>((resolve, reject) => {
+          wait.check = () => resolve(CHECK);
+          promise.then(resolve, reject);
+        });
+        if (result !== CHECK) return result;
+        const awaiter = awaiterInStack();
+        if (!awaiter) continue;
+        awaiter.awaited = this;
+        if (!this.#waitsFor(awaiter, new Set())) continue;
+        awaiter.awaited = undefined;
+        promise.catch(onLateError);
+        throw this.#deadlock(awaiter, call);
+      }
+    } finally {
+      this.#waits.delete(wait);
+      this.#updateTimer();
+    }
+  }
+
+  #waitsFor(awaiter: Awaiter, seen: Set<DeadlockDetector>): boolean {
+    if (seen.has(this)) return false;
+    seen.add(this);
+    return [...this.#actions].some(
+      (own) => own === awaiter || (own.awaited && own.awaited.#waitsFor(awaiter, seen)),
+    );
+  }
+
+  #deadlock({ action, owner }: Awaiter, call: string): HsmError {
+    const whose = owner === this ? 'its own machine' : this.machine;
+    return new HsmError(
+      'DEADLOCK',
+      `${action} awaits ${call} of ${whose}, which waits for ${action} to finish. Use this.hsm.raise or sendEvent, drop the await, or make it an @Activity.`,
+      { member: action },
+    );
+  }
+
+  #updateTimer(): void {
+    if (this.#actions.size > 0 && this.#waits.size > 0) {
+      this.#timer ??= setRealTimeout(() => this.#check(), FIRST_CHECK_MS);
+    } else if (this.#timer !== undefined) {
+      clearRealTimeout(this.#timer);
+      this.#timer = undefined;
+    }
+  }
+
+  #check(): void {
+    // Only the first check keeps the process alive, so that one that hangs is told before it exits.
+    this.#timer = setRealTimeout(() => this.#check(), NEXT_CHECK_MS);
+    (this.#timer as { unref?(): void }).unref?.();
+    for (const wait of this.#waits) wait.check();
+  }
+}

@@ -1,0 +1,37 @@
+import { areCompatible } from '../chart/assemble.js';
+import type { TargetNode } from '../chart/nodes.js';
+import { stateOf } from '../engine/resolve.js';
+import { isUnderWay, type Run } from '../engine/run.js';
+import { HsmError } from '../errors/hsm-error.js';
+import type { StateKey } from './names.js';
+
+/** The options of `start`. */
+export interface StartOptions<M> {
+  /**
+   * Begins in this state, or in these states of different regions, with no entry action. Their
+   * timers and activities start. Whatever is left open takes its initial state.
+   */
+  readonly at?: StateKey<M> | readonly StateKey<M>[] | null | undefined;
+}
+
+/** The payload of the start event: the targets that `at` names, if it is given. @internal */
+export function startPayload(
+  run: Run,
+  options: { readonly at?: unknown } | undefined,
+): TargetNode[] | undefined {
+  if (options?.at == null) return undefined;
+  const { name, hooks } = run.chart;
+  const refuse = (why: string): never => {
+    throw new HsmError('INVALID_ARGUMENT', `${name} cannot start at these states: ${why}`);
+  };
+  if (isUnderWay(run))
+    throw new HsmError('ALREADY_RUNNING', `${name} is running. Call stop() before start({ at }).`);
+  if (hooks) refuse('it was read from SCXML, and its data is set up on entry. Call start().');
+  const targets = [options.at].flat().map((key) => ({ state: stateOf(run, key) }));
+  if (targets.length === 0) refuse('the list is empty. Name a state, or leave at out.');
+  if (!areCompatible(targets))
+    refuse(
+      `${targets.map(({ state }) => state.id).join(' and ')} cannot be active together. Give one in each region.`,
+    );
+  return targets;
+}
