@@ -9,7 +9,7 @@ export {
   type MachineBuilder,
   type Self,
 } from './builder/machine-builder.js';
-export type { ChartInfo, StateInfo } from './chart/chart-info.js';
+export type { ChartInfo, ChildrenInfo, StateInfo } from './chart/chart-info.js';
 // The compiler needs these two names to write the declarations of a program that exports a built machine.
 export { anyEvent, tick, type Event as EventHandle, type State as StateHandle } from './chart/handles.js';
 export type { GuardInfo, RowInfo, TargetInfo, TriggerInfo } from './chart/row-info.js';
@@ -23,12 +23,15 @@ export {
   type MachineClass,
 } from './decorators/definition.js';
 export { Action, Activity, Event, Guard, Persist, State } from './decorators/members.js';
-export type { StateOptions } from './decorators/metadata.js';
+export type { EventOptions, StateOptions } from './decorators/metadata.js';
 export {
   deepHistory,
   from,
   history,
   within,
+  type ChildDone,
+  type ChildError,
+  type ChildEvent,
   type From,
   type HistoryTarget,
   type MachineReference,
@@ -40,12 +43,14 @@ export {
 export { Transitions, type Members } from './decorators/transitions.js';
 export { HsmError, type HsmErrorCode, type HsmErrorDetails } from './errors/hsm-error.js';
 export { AsynchronousHsm, type AsynchronousHsmOptions } from './executors/asynchronous-hsm.js';
+export { Children, children } from './executors/children/children.js';
 export { Hsm, type RunUntilOptions } from './executors/hsm.js';
 export type {
   EventArguments,
   EventKey,
   EventName,
   EventPayload,
+  StateData,
   StateId,
   StateKey,
 } from './executors/names.js';

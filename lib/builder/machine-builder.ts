@@ -6,9 +6,15 @@ import {
   type MachineClass,
 } from '../decorators/definition.js';
 import { declareOnPrototype } from '../decorators/members.js';
-import { declarationsFor, type Member, type StateOptions, type Table } from '../decorators/metadata.js';
+import {
+  declarationsFor,
+  type EventOptions,
+  type Member,
+  type StateOptions,
+  type Table,
+} from '../decorators/metadata.js';
 import type { TableItem } from '../decorators/rows.js';
-import type { Members } from '../decorators/transitions.js';
+import type { ChildrenField, Members } from '../decorators/transitions.js';
 import { RESERVED_NAMES } from '../decorators/unmounted.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { soundChartOf } from '../reader/chart-of.js';
@@ -37,14 +43,31 @@ export interface MachineBuilder<M> {
     name: Name,
     options: StateOptions & { readonly machine: MachineClass<Sub> },
   ): MachineBuilder<M & Named<Name, Sub>>;
+  /** Adds a state with data. Give both type arguments: `state<'Loaded', User>('Loaded', { data: true })`. */
+  state<Name extends string, D = unknown>(
+    name: Name,
+    options: StateOptions & { readonly data: true },
+  ): MachineBuilder<M & Named<Name, State<D>>>;
   /** Adds a state, with the options of `@State`. */
   state<Name extends string>(name: Name, options?: StateOptions): MachineBuilder<M & Named<Name, State>>;
   /** Adds plain states. */
   states<Name extends string>(...names: Name[]): MachineBuilder<M & Named<Name, State>>;
   /** Adds an event. For a payload, give both type arguments: `event<'load', Disc>('load')`. */
-  event<Name extends string, P = void>(name: Name): MachineBuilder<M & Named<Name, Event<P>>>;
+  event<Name extends string, P = void>(
+    name: Name,
+    options?: EventOptions,
+  ): MachineBuilder<M & Named<Name, Event<P>>>;
   /** Adds events that carry nothing. */
   events<Name extends string>(...names: Name[]): MachineBuilder<M & Named<Name, Event>>;
+  /**
+   * Adds a set of children, as `@Children` does. Each instance gets an empty set like the one given,
+   * whose function is called with that instance as `this`.
+   */
+  children<Name extends string, Set extends ChildrenField>(
+    name: Name,
+    machine: MachineClass | (() => MachineClass),
+    set: Set,
+  ): MachineBuilder<M & Named<Name, Set>>;
   /** Gives each instance the fields that `make` returns. */
   data<Data extends object>(make: () => Data): MachineBuilder<M & Data>;
   /** Marks fields as data that a snapshot keeps, as `@Persist` does. */
@@ -59,9 +82,16 @@ export interface MachineBuilder<M> {
   build(): new () => HsmDefinition & M;
 }
 
+/** What the builder needs of a set of children, so that it need not import them. */
+interface ChildrenTemplate {
+  memberFor(machine: unknown): Partial<Member>;
+  emptyCopy(): object;
+}
+
 class Builder {
   readonly #members = new Map<string, Member>();
   readonly #tables: Table[] = [];
+  readonly #sets = new Map<string, ChildrenTemplate>();
   readonly #makers: (() => object)[] = [];
 
   constructor(
@@ -78,13 +108,19 @@ class Builder {
     return this;
   }
 
-  event(name: string): this {
-    return this.#add({ kind: 'Event', name });
+  event(name: string, options?: EventOptions): this {
+    return this.#add({ ...options, kind: 'Event', name });
   }
 
   events(...names: string[]): this {
     for (const name of names) this.event(name);
     return this;
+  }
+
+  children(name: string, machine: unknown, set: Partial<ChildrenTemplate> | undefined): this {
+    if (!set?.memberFor) this.#refuse(name, 'needs a set. Pass children((input) => new Child(input)).');
+    this.#sets.set(name, set as ChildrenTemplate);
+    return this.#add({ ...set.memberFor(machine), kind: 'Children', name });
   }
 
   data(make: () => object): this {
@@ -98,11 +134,12 @@ class Builder {
   }
 
   transitions(table: Table['write']): this {
-    this.#tables.push({ write: table, inline: true });
+    this.#tables.push({ write: table });
     return this;
   }
 
   build(): MachineClass {
+    const sets = [...this.#sets];
     const makers = [...this.#makers];
     const members = new Map(this.#members);
     const checked = (data: object): object => {
@@ -116,6 +153,7 @@ class Builder {
     const Built = class extends (this.options.orthogonal ? OrthogonalDefinition : HsmDefinition) {
       constructor() {
         super();
+        for (const [name, set] of sets) Reflect.set(this, name, set.emptyCopy());
         for (const make of makers) Object.assign(this, checked(make()));
       }
     };

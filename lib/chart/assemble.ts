@@ -13,6 +13,8 @@ import {
   type UserFunction,
 } from './nodes.js';
 
+const LONGEST_LABEL = 48;
+
 /** Adds a state, not yet placed in the tree. The root has the empty id. */
 export function addState(chart: Chart, id: string): StateNode {
   const state = new StateNode(id, chart.stateById.size);
@@ -42,7 +44,9 @@ export function addMethod(
   property?: string,
 ): Method {
   const isAsync = (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction';
-  const method = { name, fn, property, isAsync, owner, index: chart.methods.length, runs: [] };
+  const source = property === undefined && fn.name === '' ? String(fn).replace(/\s+/g, ' ') : '';
+  const label = source.length > LONGEST_LABEL ? `${source.slice(0, LONGEST_LABEL - 1)}…` : source || name;
+  const method = { name, label, fn, property, isAsync, owner, index: chart.methods.length, runs: [] };
   chart.methods.push(method);
   return method;
 }
@@ -108,14 +112,15 @@ export function makeRow(
   source: StateNode,
   targets: readonly TargetNode[],
   domain: StateNode | undefined,
-  { events = [], conditions = [], actions = [], local = false }: Partial<RowNode> = {},
+  { events = [], conditions = [], actions = [], mappings = [], local = false }: Partial<RowNode> = {},
 ): RowNode {
-  return { source, events, conditions, actions, targets, local, domain };
+  return { source, events, conditions, actions, mappings, targets, local, domain };
 }
 
 function markRemembered(targets: readonly TargetNode[] = []): void {
   for (const target of targets) {
     if (target.history) target.state.remembered = true;
+    if (target.history === 'deep') target.state.deeplyRemembered = true;
     markRemembered(target.fallback);
   }
 }
@@ -124,8 +129,18 @@ function markRemembered(targets: readonly TargetNode[] = []): void {
 export function seal(chart: Chart): Chart {
   let size = chart.top.lane + chart.top.width;
   for (const state of chart.states) markRemembered(state.initial);
+  for (const channel of chart.children.flatMap(({ channels }) => channels))
+    channel.state?.entry.push(operation('spawn', channel.state, undefined, { subject: channel }));
   for (const state of chart.states) {
-    for (const task of state.tasks) state.entry.push(operation('launch', state, undefined, task));
+    for (const task of state.tasks) state.entry.push(operation('launch', state, undefined, { task }));
+    if (state.data) {
+      for (const own of [state.entry, state.exit, state.tick])
+        own.forEach((each, index) => (own[index] = { ...each, input: state.data }));
+    }
+    if (state.remembered) {
+      const inside = state.deeplyRemembered ? chart.states.slice(state.index + 1, state.end) : state.children;
+      state.rememberedData = inside.filter(({ data }) => data);
+    }
     if (state.final) state.entry.push(operation('complete', state));
     state.memory = size;
     if (state.remembered) size += state.width;

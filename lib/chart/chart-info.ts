@@ -1,5 +1,5 @@
 import type { Chart } from './chart.js';
-import type { Operation, StateNode } from './nodes.js';
+import type { ChildrenNode, Operation, StateNode } from './nodes.js';
 import { describeRow, describeTarget, type RowInfo, type TargetInfo } from './row-info.js';
 
 /** A state of a chart. */
@@ -26,6 +26,20 @@ export interface StateInfo {
   readonly activities: readonly string[];
   /** The names of the events it defers. */
   readonly defers: readonly string[];
+  /** Set if it has data. */
+  readonly data?: true;
+}
+
+/** A field marked `@Children`. */
+export interface ChildrenInfo {
+  /** Its field path. */
+  readonly id: string;
+  /** The name of the children's class. It is for people to read. */
+  readonly machine: string;
+  /** The ids of the states that own its children. */
+  readonly ownedBy: readonly string[];
+  /** The ids of the states that run one child for each visit. */
+  readonly runBy: readonly string[];
 }
 
 /** The transition table of a machine, as frozen data that survives JSON. */
@@ -40,6 +54,8 @@ export interface ChartInfo {
   readonly events: readonly string[];
   /** The rows. Those of one source are in the order in which they are tried. */
   readonly rows: readonly RowInfo[];
+  /** Its sets of children, if it has any. */
+  readonly children?: readonly ChildrenInfo[];
 }
 
 function namesOf(operations: readonly Operation[]): string[] {
@@ -64,7 +80,13 @@ function describeState(state: StateNode, defers: string[]): StateInfo {
     onTick: namesOf(state.tick),
     activities: state.tasks.flatMap(({ method }) => method?.name ?? []),
     defers,
+    ...(state.data && { data: true }),
   };
+}
+
+function describeChildren({ id, type, owners, channels }: ChildrenNode): ChildrenInfo {
+  const runBy = channels.flatMap(({ state }) => state?.id ?? []);
+  return { id, machine: type.name, ownedBy: owners.map((state) => state.id), runBy };
 }
 
 function deepFreeze<T>(value: T): T {
@@ -84,7 +106,15 @@ export function describeChart(chart: Chart): ChartInfo {
     }
     const [root, ...states] = chart.states.map((state) => describeState(state, defers[state.index]));
     const events = [...chart.events.keys()];
-    info = deepFreeze({ name: chart.name, root, states, events, rows: chart.rows.map(describeRow) });
+    const children = chart.children.length > 0 && { children: chart.children.map(describeChildren) };
+    info = deepFreeze({
+      name: chart.name,
+      root,
+      states,
+      events,
+      rows: chart.rows.map(describeRow),
+      ...children,
+    });
     described.set(chart, info);
   }
   return info;

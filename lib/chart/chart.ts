@@ -1,6 +1,6 @@
 import { HsmError } from '../errors/hsm-error.js';
 import type { Handle } from './handles.js';
-import { EventNode, StateNode, type Method, type Move, type RowNode } from './nodes.js';
+import { EventNode, StateNode, type ChildrenNode, type Method, type Move, type RowNode } from './nodes.js';
 
 /**
  * All that one running machine holds, in one array to keep instances small:
@@ -58,13 +58,15 @@ export class Chart {
   readonly stateById = new Map<string, StateNode>();
   /** By what its field holds before the mounting, a state in each machine that has it. */
   readonly earlyStates = new Map<unknown, [machine: StateNode, state: StateNode][]>();
-  /** The declared events. */
+  /** The declared events, by name; a local one by its path. */
   readonly events = new Map<string, EventNode>();
   readonly rows: RowNode[] = [];
   readonly methods: Method[] = [];
   /** The methods of classes that are called without a look-up. See `late-binding.ts`. */
   readonly earlyBound: Method[] = [];
   readonly mountings: Mounting[] = [];
+  /** The fields marked `@Children`, of all mountings. */
+  readonly children: ChildrenNode[] = [];
 
   readonly always = new EventNode('always');
   readonly any = new EventNode('any');

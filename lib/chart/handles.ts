@@ -1,14 +1,20 @@
 import type { EventNode, StateNode } from './nodes.js';
 
 declare const payloadType: unique symbol;
+declare const dataType: unique symbol;
 
-/** The handle of a state: the value of a field marked `@State`. */
-export interface State {
+/** The handle of a state: the value of a field marked `@State`. With `data: true`, its data is a `D`. */
+export interface State<D = unknown> {
   /** Tells it from an event. */
   readonly kind: 'state';
   /** Its field path from the root machine, such as `'Playing.Song1'`. */
   readonly id: string;
+  /** Exists only in types. @hidden */
+  readonly [dataType]?: (data: D) => void;
 }
+
+/** Any state, with or without data. */
+export type AnyState = State<never>;
 
 /** The handle of an event that carries a `P`: the value of a field marked `@Event`. */
 export interface Event<P = void> {

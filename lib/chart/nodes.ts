@@ -9,6 +9,8 @@ export interface Method {
   fn: UserFunction;
   /** The property that its instance has it under. A function written in a table has none. */
   readonly property?: string | undefined;
+  /** What people are shown: its name, or for a function without one its short source. */
+  readonly label: string;
   /** Whether it is declared `async`. */
   readonly isAsync: boolean;
   /** The cell that holds its instance. */
@@ -19,9 +21,46 @@ export interface Method {
   readonly runs: ActivityTask[];
 }
 
+/** The operations that concern children, which only a machine that has some carries out. */
+export type ChildRole =
+  'exitChildren' | 'endChildren' | 'disown' | 'stopChildren' | 'startChildren' | 'spawn';
+
 /** What an operation is for. The first four call the user's code; the rest are the engine's own. */
 export type Role =
-  'exit' | 'row' | 'entry' | 'tick' | 'remember' | 'vacate' | 'occupy' | 'cancel' | 'launch' | 'complete';
+  | 'exit'
+  | 'row'
+  | 'entry'
+  | 'tick'
+  | 'remember'
+  | 'vacate'
+  | 'occupy'
+  | 'storeData'
+  | 'dropData'
+  | 'cancel'
+  | 'launch'
+  | 'complete'
+  | ChildRole;
+
+/** A `.with()` of a row: the function that replaces the payload for what comes after it. */
+export interface Mapping {
+  readonly kind: 'mapped';
+  readonly method: Method;
+  /** What the function is given. */
+  readonly input: Input;
+  /** How many of the row's actions come before it. */
+  readonly position: number;
+}
+
+/** Where the argument of an operation comes from. */
+export type Input =
+  | { readonly kind: 'payload' }
+  | { readonly kind: 'value'; readonly value: unknown }
+  /** The data of `state`, or what the history of `state` remembers for the operation's own. */
+  | { readonly kind: 'data' | 'history'; readonly state: StateNode }
+  | Mapping;
+
+/** The payload of the event being handled. */
+export const PAYLOAD: Input = { kind: 'payload' };
 
 /** One item in the list that a step walks. */
 export interface Operation {
@@ -31,6 +70,10 @@ export interface Operation {
   readonly method: Method | undefined;
   /** The timer or activity to launch or cancel. */
   readonly task: Task | undefined;
+  /** Its argument, if that is not simply the event's payload. */
+  readonly input: Input | undefined;
+  /** The `.with()` that it calls, or the `.run()` that it spawns a child for. */
+  readonly subject: Mapping | ChildChannel | undefined;
 }
 
 /** A time-out, or with `repeats` a beat. */
@@ -53,12 +96,42 @@ export interface ActivityTask {
 /** Work that lasts while a state is active. */
 export type Task = Timer | ActivityTask;
 
+/** A field marked `@Children`, in one mounting. */
+export interface ChildrenNode {
+  /** Its field path, such as `'Album.uploads'`. */
+  readonly id: string;
+  /** The cell of the instance that has it, and its name there. */
+  readonly owner: number;
+  readonly field: string;
+  /** The declared class of its children. */
+  readonly type: abstract new (...args: never[]) => object;
+  /** The states that `.owns()` it. */
+  readonly owners: StateNode[];
+  /** The first is for children made by `spawn`; then one for each state that runs it. */
+  readonly channels: ChildChannel[];
+  /** Ties the set in the field to the executor that has mounted it. */
+  readonly attach: (executor: object) => void;
+}
+
+/** The events by which some children of a set reach their parent. */
+export interface ChildChannel {
+  readonly set: ChildrenNode;
+  /** The state that runs one child, or none for children made by `spawn`. */
+  readonly state: StateNode | undefined;
+  /** By the name of the child's event, those that a row hears. */
+  readonly emitted: Map<string, EventNode>;
+  readonly done: EventNode;
+  readonly error: EventNode;
+}
+
 /** Where a row leads: a state, or with `history` whatever was last active inside it. */
 export interface TargetNode {
   readonly state: StateNode;
   readonly history?: 'shallow' | 'deep' | undefined;
   /** What to enter while there is no history. It must not lead back to the same history. */
   readonly fallback?: readonly TargetNode[] | undefined;
+  /** What the states that it leads into are given. Only a target that has this can supply a state's data. */
+  readonly input?: Input | undefined;
   /** Entry operations made when the fallback is used. */
   readonly fallbackActions?: readonly Operation[] | undefined;
 }
@@ -75,6 +148,8 @@ export interface RowNode {
   readonly events: readonly EventNode[];
   readonly conditions: readonly Condition[];
   readonly actions: readonly Method[];
+  /** Its `.with()` calls, in order. */
+  readonly mappings: readonly Mapping[];
   readonly targets: readonly TargetNode[];
   readonly local: boolean;
   /** The state inside which everything exits and enters; none if the row has no target. */
@@ -93,6 +168,11 @@ export type EventKind =
   | 'every'
   | 'resolved'
   | 'rejected'
+  | 'childEmitted'
+  | 'childDone'
+  | 'childError'
+  | 'childrenChanged'
+  | 'leave'
   | 'start'
   | 'stop'
   | 'force';
@@ -138,8 +218,15 @@ export class StateNode {
   readonly tasks: Task[] = [];
   /** The event of its completion, if a row waits for that. */
   done: EventNode | undefined = undefined;
-  /** Whether some target asks for its history. */
+  /** Whether some target asks for its history, and whether one asks for all of it. */
   remembered = false;
+  deeplyRemembered = false;
+  /** Set if it has data: what its own actions and tasks are given. */
+  data: Input | undefined = undefined;
+  /** The states inside it whose data its history keeps. */
+  rememberedData: readonly StateNode[] = [];
+  /** Whether it owns or runs children, which then end when it is left. */
+  ownsChildren = false;
 
   /** Its place in document order. Its descendants fill the places up to `end`. */
   index = -1;
@@ -189,13 +276,34 @@ export class Move extends Plan {
   ) {
     super();
     this.guarded = row.conditions.length > 0;
-    this.calls = row.actions.map((action) => operation('row', row.source, action));
+    this.calls = callsOf(row);
   }
 }
 
-/** Makes an operation. All have one shape, so that the loop that walks them stays fast. */
-export function operation(role: Role, state: StateNode, method?: Method, task?: Task): Operation {
-  return { role, state, method, task };
+/** Makes an operation. All have one shape, so that the loop that executes them stays fast. */
+export function operation(
+  role: Role,
+  state: StateNode,
+  method?: Method,
+  { task, input, subject }: Partial<Operation> = {},
+): Operation {
+  return { role, state, method, task, input, subject };
+}
+
+/** The operations of a row's actions and `.with()` calls, in the order written. */
+function callsOf({ source, events, actions, mappings }: RowNode): Operation[] {
+  const calls: Operation[] = [];
+  // An interval's action is the state's own.
+  let input = events[0]?.kind === 'every' ? source.data : undefined;
+  for (let position = 0; position <= actions.length; position++) {
+    for (const mapping of mappings) {
+      if (mapping.position !== position) continue;
+      calls.push(operation('row', source, mapping.method, { input: mapping.input, subject: mapping }));
+      input = mapping;
+    }
+    if (position < actions.length) calls.push(operation('row', source, actions[position], { input }));
+  }
+  return calls;
 }
 
 /** Whether `inner` is `outer` or one of its descendants. */

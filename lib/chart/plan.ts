@@ -4,15 +4,20 @@ import {
   Move,
   Plan,
   childToward,
+  contains,
   isInside,
   operation,
+  type Input,
   type Operation,
   type Role,
+  type RowNode,
   type StateNode,
   type TargetNode,
 } from './nodes.js';
 
 const NO_TARGETS: readonly TargetNode[] = [];
+/** What every plan of a chart with children does between the change of state and the entries. */
+const CHILD_COMMIT: readonly Role[] = ['stopChildren', 'startChildren'];
 
 /** Works out plans. One serves all machines, since no user code runs while it is at work. */
 class Planner {
@@ -32,17 +37,24 @@ class Planner {
     move.fixed = true;
     move.keyCell = 0;
 
+    const isEnd = domain !== undefined && targets.length === 0;
+    const hasChildren = chart.children.length > 0;
+    if (isEnd && hasChildren) this.#add('endChildren', chart.top);
     if (domain) this.#exitInside(domain);
+    // Children's exit actions go early only to come before another. Otherwise they wait until the row stands.
+    while (move.size > 0 && move.items[move.size - 1].role === 'exitChildren') move.size--;
     move.actionsAt = move.size;
     move.addAll(move.calls);
 
     move.commitAt = move.size;
     // A row that only exits ends the machine, which keeps its lanes to show where it ended.
-    if (targets.length === 0) exited.size = 0;
+    if (isEnd) exited.size = 0;
     // Outside in, so that a history is copied before the lanes under it are emptied.
     for (let index = exited.size; index-- > 0;) {
       const state = exited.items[index];
       if (state.remembered) this.#add('remember', state);
+      if (state.data) this.#add('dropData', state);
+      if (state.ownsChildren) this.#add('disown', state);
       if (state.children.length === 0 && state.lane !== domain?.lane) this.#add('vacate', state);
     }
     if (domain && targets.length > 0) this.#enterInside(domain, targets);
@@ -52,6 +64,7 @@ class Planner {
     }
 
     move.entriesAt = move.size;
+    if (hasChildren) for (const role of CHILD_COMMIT) this.#add(role, chart.top);
     move.addAll(this.#entries.items, 0, this.#entries.size);
     // The cells hold the instances, which must be free to be collected.
     this.#cells = chart.blankCells;
@@ -71,14 +84,24 @@ class Planner {
       let state = leafIn(this.#chart, this.#cells, lane);
       for (; state && state.index > domain.index && state.lane === lane; state = state.parent) {
         this.#exited.add(state);
+        if (state.ownsChildren) this.#add('exitChildren', state);
         this.#move.addAll(state.exit);
       }
     }
   }
 
   #enter(state: StateNode, targets: readonly TargetNode[]): void {
-    this.#entries.addAll(state.entry);
+    this.#addEntry(state, state.data && targets.find((target) => target.state === state)?.input);
     this.#enterInside(state, targets);
+  }
+
+  /** Adds what entering one state does. `data` is where its data comes from, if it has some and is given it. */
+  #addEntry(state: StateNode, data: Input | undefined): void {
+    if (state.data) this.#move.add(operation('storeData', state, undefined, { input: data }));
+    const { mappings, targets } = this.#move.row;
+    if (mappings.length === 0 || state.data) return this.#entries.addAll(state.entry);
+    const related = targets.find((target) => contains(state, target.state) || contains(target.state, state));
+    for (const each of state.entry) this.#entries.add({ ...each, input: (related ?? targets[0]).input });
   }
 
   /** SCXML's `computeEntrySet`, from the top down so that it comes out in document order. */
@@ -103,25 +126,25 @@ class Planner {
     this.#move.keyCell = this.#move.fixed && state.width === 1 ? state.lane + offset : 0;
     this.#move.fixed = false;
     if (this.#cells[state.lane + offset] !== EMPTY) {
-      this.#recall(state, offset, history === 'deep');
+      this.#recall(state, state, offset, history === 'deep');
     } else {
       if (fallbackActions) this.#entries.addAll(fallbackActions);
       this.#enterInside(state, fallback ?? NO_TARGETS);
     }
   }
 
-  #recall(state: StateNode, offset: number, deep: boolean): void {
+  #recall(owner: StateNode, state: StateNode, offset: number, deep: boolean): void {
     if (state.orthogonal) {
-      for (const region of state.children) this.#enterRecalled(region, offset, deep);
+      for (const region of state.children) this.#enterRecalled(owner, region, offset, deep);
     } else {
       const leaf = this.#chart.states[this.#cells[state.lane + offset] as number];
-      this.#enterRecalled(childToward(state, leaf), offset, deep);
+      this.#enterRecalled(owner, childToward(state, leaf), offset, deep);
     }
   }
 
-  #enterRecalled(state: StateNode, offset: number, deep: boolean): void {
-    this.#entries.addAll(state.entry);
-    if (deep && state.children.length > 0) this.#recall(state, offset, deep);
+  #enterRecalled(owner: StateNode, state: StateNode, offset: number, deep: boolean): void {
+    this.#addEntry(state, state.data && { kind: 'history', state: owner });
+    if (deep && state.children.length > 0) this.#recall(owner, state, offset, deep);
     else this.#enterInside(state, NO_TARGETS);
   }
 }
@@ -167,9 +190,17 @@ export function planMoves(chart: Chart, cells: Cells, { items, size }: List<Move
   scratch.entriesAt = scratch.size;
   for (let index = 0; index < size; index++) {
     const move = items[index];
-    scratch.addAll(move.items, move.entriesAt, move.size);
+    const repeated = index > 0 && chart.children.length > 0 ? CHILD_COMMIT.length : 0;
+    scratch.addAll(move.items, move.entriesAt + repeated, move.size);
   }
   return scratch;
+}
+
+/** The states with data that a row would enter without giving them any, while no history is recorded. */
+export function statesLackingData(chart: Chart, row: RowNode): StateNode[] {
+  const move = new Move(row);
+  planner.plan(chart, chart.blankCells, move);
+  return move.items.flatMap(({ role, state, input }) => (role === 'storeData' && !input ? state : []));
 }
 
 /** A copy of a plan, without some of its operations. */

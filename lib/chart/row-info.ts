@@ -3,8 +3,20 @@ import type { EventNode, RowNode, TargetNode } from './nodes.js';
 /** What sets a row off. A row with no trigger is tried after every step. */
 export interface TriggerInfo {
   /** `'event'` is an event that the machine declares. */
-  readonly kind: 'event' | 'any' | 'tick' | 'error' | 'done' | 'after' | 'every' | 'resolved' | 'rejected';
-  /** The event's name, or words such as `'after 500'`, `'done Playing'` and `'resolved load'`. */
+  readonly kind:
+    | 'event'
+    | 'any'
+    | 'tick'
+    | 'error'
+    | 'done'
+    | 'after'
+    | 'every'
+    | 'resolved'
+    | 'rejected'
+    | 'childEmitted'
+    | 'childDone'
+    | 'childError';
+  /** The event's name, or words such as `'after 500'`, `'done Playing'`, `'resolved load'` and `'uploads.progress'`. */
   readonly name: string;
 }
 
@@ -36,6 +48,8 @@ export interface RowInfo {
   readonly guards: readonly GuardInfo[];
   /** The names of its actions, in order. */
   readonly actions: readonly string[];
+  /** Its `.with()` functions, if it has any, each with the number of actions that come before it. */
+  readonly mappings?: readonly { readonly name: string; readonly position: number }[];
   /** Empty if nothing exits or enters. */
   readonly targets: readonly TargetInfo[];
   /** Whether the source stays entered when the targets lie inside it. */
@@ -44,6 +58,11 @@ export interface RowInfo {
 
 function describeTrigger({ kind, name }: EventNode): TriggerInfo[] {
   return kind === 'always' ? [] : [{ kind: kind === 'signal' ? 'event' : kind, name } as TriggerInfo];
+}
+
+/** News of children comes by one event for each way in which they are made, but is one trigger. */
+function isRepeat({ kind, name }: EventNode, earlier: readonly EventNode[]): boolean {
+  return kind.startsWith('child') && earlier.some((other) => other.name === name);
 }
 
 /** A target as plain data. */
@@ -59,9 +78,14 @@ export function describeTarget({ state, history, fallback }: TargetNode): Target
 export function describeRow(row: RowNode): RowInfo {
   return {
     source: row.source.id,
-    triggers: row.events.flatMap(describeTrigger),
+    triggers: row.events
+      .filter((event, index) => !isRepeat(event, row.events.slice(0, index)))
+      .flatMap(describeTrigger),
     guards: row.conditions.map(({ guard, expected }) => ({ name: guard.name, expected })),
     actions: row.actions.map((action) => action.name),
+    ...(row.mappings.length > 0 && {
+      mappings: row.mappings.map(({ method, position }) => ({ name: method.name, position })),
+    }),
     targets: row.targets.map(describeTarget),
     local: row.local,
   };

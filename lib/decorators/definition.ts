@@ -1,5 +1,5 @@
 import type { Cells, Chart } from '../chart/chart.js';
-import type { Event, State } from '../chart/handles.js';
+import type { AnyState, Event, State } from '../chart/handles.js';
 import { HsmError } from '../errors/hsm-error.js';
 
 /** The arguments after an event: its payload, which may be left out if it can be undefined. */
@@ -32,12 +32,20 @@ export interface HsmContext {
   /** Queues by name any event of the whole tree of machines. The name is checked at run time. */
   sendEvent(event: string, payload?: unknown): void;
   /** Whether a state is active. A path is tried from this machine first, then from the root. */
-  isIn(state: State | HsmDefinition | string): boolean;
+  isIn(state: AnyState | HsmDefinition | string): boolean;
+  /** The data of a state, from the change of state that enters it to the one that leaves it. Throws at any other time. */
+  dataOf<D>(state: State<D>): D;
+  /** The data of a state by its path, which is tried from this machine first, then from the root. */
+  dataOf(state: string): unknown;
+  /** Tells `hsm.on` listeners, and the parent of a child, after the step. No row of this machine is offered the event. */
+  emit<P>(event: Event<P>, ...payload: PayloadArguments<NoInfer<P>>): void;
+  /** Emits by name any event of the whole tree of machines. The name is checked at run time. */
+  emit(event: string, payload?: unknown): void;
   /** The event being handled, if any. */
   readonly event: CurrentEvent | undefined;
   /** During exit, row and entry actions, the transition being taken. */
   readonly transition: CurrentTransition | undefined;
-  /** The machine that this one is mounted in; undefined for the root. */
+  /** The machine that this one is mounted in, or that has it as a child; otherwise undefined. */
   readonly parent: HsmDefinition | undefined;
 }
 

@@ -2,7 +2,13 @@ import type * as handles from '../chart/handles.js';
 import { mayDefineField, watchClassDecorators } from './defined-fields.js';
 import { isMachineClass } from './definition.js';
 import { metadataOf, refuse2018Form } from './dialect.js';
-import { declarationsFor, type Member, type MemberKind, type StateOptions } from './metadata.js';
+import {
+  declarationsFor,
+  type EventOptions,
+  type Member,
+  type MemberKind,
+  type StateOptions,
+} from './metadata.js';
 import { emittedType } from './polyfill.js';
 import { RESERVED_NAMES, standInFor } from './unmounted.js';
 
@@ -64,9 +70,10 @@ function keepStandIn(type: object, member: Member, field?: LegacyDescriptor): Le
   return undefined;
 }
 
-function decorator(kind: MemberKind, place: 'field' | 'method'): unknown {
+/** Makes a member decorator, for standard and legacy use, with or without options. @internal */
+export function decorator(kind: MemberKind, place: 'field' | 'method'): unknown {
   const decorate = (
-    options: StateOptions | undefined,
+    options: Partial<Member> | undefined,
     target: object,
     key: string | symbol | ClassMemberDecoratorContext,
     descriptor?: LegacyDescriptor,
@@ -95,15 +102,15 @@ function decorator(kind: MemberKind, place: 'field' | 'method'): unknown {
     return keepStandIn(target.constructor, member, descriptor);
   };
   type Use = [target: object, key: string, descriptor?: LegacyDescriptor];
-  return (...first: Use | [StateOptions?]) => {
+  return (...first: Use | [Partial<Member>?]) => {
     if (first.length > 1) return decorate(undefined, ...(first as Use));
     refuse2018Form(kind, first[0]);
     return (...use: Use) => decorate(first[0], ...use);
   };
 }
 
-/** The handle of a state: the type of a field marked `@State`. */
-export type State = handles.State;
+/** The handle of a state: the type of a field marked `@State`. With `data: true`, its data is a `D`. */
+export type State<D = unknown> = handles.State<D>;
 /** Marks a field as a state, or with `machine` as a sub-machine. */
 export const State = /* @__PURE__ */ decorator('State', 'field') as Bare<
   FieldDecorator,
@@ -112,8 +119,11 @@ export const State = /* @__PURE__ */ decorator('State', 'field') as Bare<
 
 /** The handle of an event that carries a `P`: the type of a field marked `@Event`. */
 export type Event<P = void> = handles.Event<P>;
-/** Marks a field as an event. Events of one name anywhere in a tree of machines are one event. */
-export const Event = /* @__PURE__ */ decorator('Event', 'field') as Bare<FieldDecorator>;
+/** Marks a field as an event. Events of one name anywhere in a tree of machines are one event, unless they are `local`. */
+export const Event = /* @__PURE__ */ decorator('Event', 'field') as Bare<
+  FieldDecorator,
+  [options?: EventOptions]
+>;
 
 /** Marks a method as a guard. It is given the event's payload, and must answer synchronously. */
 export const Guard = /* @__PURE__ */ decorator('Guard', 'method') as Bare<

@@ -10,17 +10,27 @@ export interface StateOptions {
   readonly machine?: MachineClass;
   /** Labels for `hasTag`. */
   readonly tags?: readonly string[];
+  /** Gives the state data: the payload of the row that enters it. Declare the field as `State<D>`. */
+  readonly data?: boolean;
+}
+
+/** The options of `@Event`. */
+export interface EventOptions {
+  /** Makes the event belong to one mounting. From outside it is sent by its handle or its path, such as `'Left.load'`. */
+  readonly local?: boolean;
 }
 
 /** The name of a member decorator. */
-export type MemberKind = 'State' | 'Event' | 'Guard' | 'Action' | 'Activity' | 'Persist';
+export type MemberKind = 'State' | 'Event' | 'Guard' | 'Action' | 'Activity' | 'Persist' | 'Children';
 
 /** What one use of a member decorator said. */
-export interface Member extends StateOptions {
+export interface Member extends StateOptions, EventOptions {
   readonly kind: MemberKind;
   readonly name: string;
   /** Set if the decorator is on something that it does not fit. */
   readonly misplaced?: boolean;
+  /** For `@Children`, what reads it. It comes with the decorator, so that other programs do not bundle it. */
+  readonly read?: (scope: never, name: string) => unknown;
   /** For a method, the function as it was written. */
   readonly method?: unknown;
   /** What its field holds until the instance is mounted. */
@@ -32,8 +42,6 @@ export interface Member extends StateOptions {
 /** What one use of `@Transitions` said. */
 export interface Table {
   readonly write: (m: never) => unknown;
-  /** Whether its rows may hold functions in place of methods, as the builder's do. */
-  readonly inline?: boolean;
   /** What `write` returned, kept so that it is called once. */
   rows?: unknown[];
 }

@@ -1,7 +1,8 @@
-import type { Event, State } from '../chart/handles.js';
+import type { AnyState, Event, State } from '../chart/handles.js';
 import type { HsmError } from '../errors/hsm-error.js';
 
 declare const brand: unique symbol;
+declare const takes: unique symbol;
 
 /** In a table, `m` itself or one of its sub-machines. */
 export interface MachineReference {
@@ -9,14 +10,56 @@ export interface MachineReference {
   readonly [brand]: 'machine';
 }
 
-/** Whatever a table can name as a state. */
+/** Whatever a table can name as a state without data. */
 export type StateReference = State | MachineReference;
 
+/** Whatever a table can name as a state, with or without data. */
+export type AnyStateReference = AnyState | MachineReference;
+
 /** What `history()` and `deepHistory()` give: a target for `.to()`. */
-export interface HistoryTarget {
+export interface HistoryTarget<D = unknown> {
   /** Exists only in types. @hidden */
   readonly [brand]: 'history';
+  /** Exists only in types. @hidden */
+  readonly [takes]?: (data: D) => void;
 }
+
+/** Where a row whose payload is a `P` may lead. */
+export type Target<P> = State<P> | MachineReference | HistoryTarget<P>;
+
+/** In a table, a set of children of class `C`, each made from an `I`. */
+export interface ChildrenReference<C = unknown, I = never> {
+  /** Exists only in types. @hidden */
+  readonly [brand]: 'children';
+  /** Exists only in types. @hidden */
+  readonly [takes]: (input: I) => C;
+}
+
+/** What a parent is told when a child has finished. */
+export interface ChildDone<C> {
+  /** The child's key in its set. */
+  readonly key: string;
+  /** The child's instance, whose fields are its output. */
+  readonly machine: C;
+}
+
+/** What a parent is told when a child has emitted an event. */
+export interface ChildEvent<C, P> extends ChildDone<C> {
+  /** What the event carries. */
+  readonly payload: P;
+}
+
+/** What a parent is told of an error that no row of a child handled. */
+export interface ChildError<C> extends ChildDone<C> {
+  /** The error. */
+  readonly error: HsmError;
+}
+
+/** The data of these states. A state without data adds nothing, since its actions' parameters cannot be checked. */
+export type DataOf<S> = S extends State<infer D> ? (unknown extends D ? never : D) : never;
+
+/** What a tick or an interval gives an action: the state's data, or nothing. */
+export type DataOrNothing<D> = [D] extends [never] ? void : D;
 
 /** One item of a table. */
 export interface TableItem {
@@ -28,10 +71,10 @@ export interface TableItem {
 export type PayloadOf<E> = E extends Event<infer P> ? P : never;
 
 /** An activity whose result is an `R`. */
-export type ActivityOf<R> = (signal: AbortSignal, payload: never) => PromiseLike<R>;
+export type ActivityOf<R, P = never> = (signal: AbortSignal, payload: P) => PromiseLike<R>;
 
 /** Milliseconds, or a method that gives them each time the state is entered. */
-export type Delay = number | ((payload: never) => number);
+export type Delay<P = never> = number | ((payload: P) => number);
 
 /** A row whose guards and actions are given a `P`. Each method returns a new row. */
 export interface Row<P> extends TableItem {
@@ -41,49 +84,57 @@ export interface Row<P> extends TableItem {
   unless(guard: (payload: P) => boolean): Row<P>;
   /** Runs these actions in order, after the exits and before the entries. */
   do(...actions: ((payload: P) => unknown)[]): Row<P>;
-  /** Goes to these states. Without it, nothing exits or enters. */
-  to(...targets: [StateReference | HistoryTarget, ...(StateReference | HistoryTarget)[]]): Row<P>;
+  /** Replaces the payload for the actions and targets after it. Guards go before it. */
+  with<Q>(map: (payload: P) => Q): Row<Q>;
+  /** Goes to these states, and gives the payload to those that have data. Without it, nothing exits or enters. */
+  to(...targets: [Target<P>, ...Target<P>[]]): Row<P>;
   /** With targets inside the source, keeps the source entered. */
   local(): Row<P>;
 }
 
 /** A row that has only its sources so far. With no trigger, it is tried after every step. */
-export interface From extends Row<void> {
+export interface From<D = never> extends Row<void> {
   /** Fires on any of these events, which may be the built-in `tick` and `anyEvent`. */
   on<E extends [Event<unknown>, ...Event<unknown>[]]>(...events: E): Row<PayloadOf<E[number]>>;
   /** Fires when the source has been active this long. Each entry starts the time again. */
-  after(delay: Delay): Row<void>;
+  after(delay: Delay<D>): Row<void>;
   /** Fires when the source reaches a final state; if it is orthogonal, in every region. */
   onDone(): Row<void>;
+  /** Fires when one of these children has finished. */
+  onDone<C>(children: ChildrenReference<C>): Row<ChildDone<C>>;
   /** Fires with the result of an activity. */
   onResolved<R>(activity: ActivityOf<R>): Row<R>;
   /** Fires with whatever an activity threw. */
   onRejected(activity: ActivityOf<unknown>): Row<unknown>;
   /** Fires when a guard or action fails in the source or inside it. */
   onError(): Row<HsmError>;
+  /** Fires with an error that one of these children did not handle. */
+  onError<C>(children: ChildrenReference<C>): Row<ChildError<C>>;
 }
 
 /**
- * What a state does while it is active. Each method returns a new item. Actions are given the
- * payload of whichever event is being handled, so their parameter cannot be checked.
+ * What a state does while it is active. Each method returns a new item. The actions of a state with data
+ * are given that `D`. Others are given whichever payload is being handled, so their parameter cannot be checked.
  */
-export interface Within extends TableItem {
+export interface Within<D = never> extends TableItem {
   /** Runs these actions each time the state is entered. */
-  onEntry(...actions: ((payload: never) => unknown)[]): Within;
+  onEntry(...actions: ((payload: D) => unknown)[]): Within<D>;
   /** Runs these actions each time the state is left. */
-  onExit(...actions: ((payload: never) => unknown)[]): Within;
+  onExit(...actions: ((payload: D) => unknown)[]): Within<D>;
   /** Runs these actions on every tick. */
-  onTick(...actions: (() => unknown)[]): Within;
+  onTick(...actions: ((data: DataOrNothing<D>) => unknown)[]): Within<D>;
   /** Runs the action at this interval, counted from the entry. */
-  every(interval: Delay, action: () => unknown): Within;
-  /** Starts the activity on entry, and aborts it on exit. */
-  run(activity: ActivityOf<unknown>): Within;
+  every(interval: Delay<D>, action: (data: DataOrNothing<D>) => unknown): Within<D>;
+  /** Starts an activity or one child on entry, and ends it on exit. */
+  run(work: ActivityOf<unknown, D> | ChildrenReference<unknown, D>): Within<D>;
+  /** Stops all children of these sets on exit. */
+  owns(...children: ChildrenReference[]): Within<D>;
   /** Holds these events back until no active state defers them. */
-  defer(...events: Event<unknown>[]): Within;
+  defer(...events: Event<unknown>[]): Within<D>;
   /** Nests states of the same class in this one. The first is initial. */
-  contains(...states: StateReference[]): Within;
+  contains(...states: AnyStateReference[]): Within<D>;
   /** Nests states of the same class in this one, all active at once. */
-  regions(...states: StateReference[]): Within;
+  regions(...states: AnyStateReference[]): Within<D>;
 }
 
 /** A word of the table's vocabulary. @internal */
@@ -114,21 +165,23 @@ function opener(first: Word, words: string[]): unknown {
 }
 
 /** Starts a row from these states. `from(m)` is every state of this machine. */
-export const from = opener('from', [...TRIGGERS, 'when', 'unless', 'do', 'to', 'local']) as (
-  ...states: [StateReference, ...StateReference[]]
-) => From;
+export const from = opener('from', [...TRIGGERS, 'when', 'unless', 'do', 'with', 'to', 'local']) as <
+  S extends [AnyStateReference, ...AnyStateReference[]],
+>(
+  ...states: S
+) => From<DataOf<S[number]>>;
 
 /** Says what each of these states does while it is active. `within(m)` is the machine itself. */
 export const within = opener(
   'within',
-  'onEntry onExit onTick every run defer contains regions'.split(' '),
-) as (...states: [StateReference, ...StateReference[]]) => Within;
+  'onEntry onExit onTick every run owns defer contains regions'.split(' '),
+) as <S extends [AnyStateReference, ...AnyStateReference[]]>(...states: S) => Within<DataOf<S[number]>>;
 
 /** The child of `state` that was last active; at first `fallback`, or else the initial one. */
-export const history = /* @__PURE__ */ opener('history', []) as (
-  state: StateReference,
-  fallback?: StateReference,
-) => HistoryTarget;
+export const history = /* @__PURE__ */ opener('history', []) as <D = unknown, F = unknown>(
+  state: State<D> | MachineReference,
+  fallback?: State<F> | MachineReference,
+) => HistoryTarget<D & F>;
 
 /** All that was last active inside `state`, to any depth; at first `fallback`, or else the initial state. */
 export const deepHistory = /* @__PURE__ */ opener('deepHistory', []) as typeof history;

@@ -1,17 +1,32 @@
-import type { Event, State } from '../chart/handles.js';
+import type { AnyState, Event } from '../chart/handles.js';
 import { originalOf, replacementFor, tableDecorators } from './defined-fields.js';
 import type { HsmDefinition, MachineClass } from './definition.js';
 import { metadataOf, refuse2018Form } from './dialect.js';
 import type { IfDecided } from './if-decided.js';
 import { declarationsFor } from './metadata.js';
-import type { MachineReference, TableItem } from './rows.js';
+import type { ChildEvent, ChildrenReference, MachineReference, TableItem } from './rows.js';
+
+declare const makes: unique symbol;
+
+/** What a table needs to know of a set of children: their class, and what each is made from. */
+export interface ChildrenField<C = unknown, I = never> {
+  /** Exists only in types. @hidden */
+  readonly [makes]: (input: I) => C;
+}
+
+/** In a table, a set of children with the events that they can emit. */
+export type ChildMembers<C, I> = ChildrenReference<C, I> & {
+  readonly [K in keyof C as C[K] extends Event<unknown> ? K : never]: C[K] extends Event<infer P>
+    ? Event<ChildEvent<C, P>>
+    : never;
+};
 
 /** `K`, if that field of `M` holds a state, an event, a sub-machine or a function, and not data. */
 export type MemberKey<M, K extends keyof M> = IfDecided<
   K,
   0 extends 1 & M[K]
     ? null
-    : M[K] extends State | Event<unknown> | HsmDefinition | ((...args: never[]) => unknown)
+    : M[K] extends AnyState | ChildrenField | Event<unknown> | HsmDefinition | ((...args: never[]) => unknown)
       ? [K]
       : null
 > &
@@ -19,7 +34,11 @@ export type MemberKey<M, K extends keyof M> = IfDecided<
 
 /** The `m` of a table: the states, events and methods of a machine, and those of its sub-machines. */
 export type Members<M> = MachineReference & {
-  readonly [K in keyof M as MemberKey<M, K>]: M[K] extends HsmDefinition ? Members<M[K]> : M[K];
+  readonly [K in keyof M as MemberKey<M, K>]: M[K] extends HsmDefinition
+    ? Members<M[K]>
+    : M[K] extends ChildrenField<infer C, infer I>
+      ? ChildMembers<C, I>
+      : M[K];
 };
 
 /** Gives a machine its rows. The table is read once, when the class is first used. */

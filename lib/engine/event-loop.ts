@@ -14,6 +14,8 @@ import { CALLER, type Outcome, type Sender } from './step.js';
 /** Its payload, if it has one, is the targets to begin in. */
 export const START = new EventNode('start');
 export const STOP = new EventNode('stop');
+/** Runs a child's exit actions ahead of its stop. */
+export const LEAVE = new EventNode('leave', 'stop');
 /** Its payload is the state to go to. */
 export const FORCE = new EventNode('force', 'forceState');
 
@@ -44,8 +46,16 @@ function attachPolicy(run: Run, services: Services): void {
 /** Makes a machine count as running, with no active state and no history yet. */
 export function open(run: Run): void {
   // First, so that a policy that fails to attach leaves the machine as it was.
-  if (run.services) attachPolicy(run, run.services);
-  if (run.status === 'done') run.cells.fill(EMPTY, run.chart.top.lane);
+  const { services } = run;
+  if (services) {
+    const inherited = services.family?.attachScheduler();
+    if (inherited) services.scheduling.scheduler = inherited;
+    else attachPolicy(run, services);
+  }
+  if (run.status === 'done') {
+    run.cells.fill(EMPTY, run.chart.top.lane);
+    if (services) services.data = undefined;
+  }
   noticeReplacedMethods(run.chart, run.cells);
   run.status = 'running';
 }
@@ -103,30 +113,31 @@ export function runNext(
  */
 export function runEventLoop(run: Run): Outcome | undefined {
   const { services } = run;
+  if (services === undefined) return undefined;
+  const { scheduling, family } = services;
+  const wasDraining = scheduling.draining;
   let answer: Outcome | undefined;
-  while (
-    services !== undefined &&
-    run.activeStep === undefined &&
-    (run.status !== 'idle' || services.waiting.stops > 0)
-  ) {
+  while (run.activeStep === undefined && (run.status !== 'idle' || services.waiting.stops > 0)) {
     const queue = nextQueue(run, services);
-    const { draining } = services.scheduling;
+    const { draining } = scheduling;
     if (queue !== undefined && (draining === true || isClosing(run, services) || (draining && !draining()))) {
       answer = runNext(run, services, queue, false) ?? answer;
       continue;
     }
-    services.scheduling.draining = false;
+    scheduling.draining = false;
     if (queue !== undefined) wake(run, services);
-    else if (services.scheduling.waiters !== undefined)
-      for (const resolve of services.scheduling.waiters.splice(0)) resolve();
+    else if (scheduling.waiters !== undefined) for (const resolve of scheduling.waiters.splice(0)) resolve();
     break;
   }
+  family?.runTree(wasDraining);
   return answer;
 }
 
 /** Whether `runEventLoop` has anything to do. Usually not, and asking costs less than the call. */
-export function needsEventLoop(run: Run, services: Services): boolean {
-  return !isFree(run) || services.scheduling.waiters !== undefined || services.scheduling.draining !== false;
+export function needsEventLoop(run: Run, { scheduling, family }: Services): boolean {
+  return (
+    !isFree(run) || scheduling.waiters !== undefined || scheduling.draining !== false || family !== undefined
+  );
 }
 
 /** Runs the queue now, or if a step is under way, after it. */

@@ -1,6 +1,6 @@
 // What a failing guard or action does to a step, and which row hears of it.
 import { isActive } from '../chart/chart.js';
-import { Move, type Operation, type StateNode, type Timer } from '../chart/nodes.js';
+import { Move, type ChildChannel, type Operation, type StateNode, type Timer } from '../chart/nodes.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { faultOf } from './report.js';
 import type { Run } from './run.js';
@@ -53,7 +53,12 @@ export function noteCompleted(step: Step, operations: readonly Operation[]): voi
 export function failOperation(step: Step, failed: Operation, cause: unknown): void {
   const delay = (failed.task as Timer | undefined)?.delay;
   const method =
-    failed.method ?? (typeof delay === 'object' ? delay : (failed.task?.event ?? { name: failed.role }));
+    failed.method ??
+    (typeof delay === 'object'
+      ? delay
+      : (failed.task?.event ?? {
+          name: (failed.subject as ChildChannel | undefined)?.set.id ?? failed.role,
+        }));
   const error = faultOf('ACTION_FAILED', method, failed.state, step.event, cause);
   fail(step, error, failed.state, failed);
   const { items, size } = step.plan;

@@ -1,12 +1,13 @@
 // All that a machine holds between steps, taken out of one executor and put into another.
 import { isActive, type Cells } from '../chart/chart.js';
-import type { EventNode, StateNode, Task, Timer } from '../chart/nodes.js';
+import type { ChildChannel, EventNode, StateNode, Task, Timer } from '../chart/nodes.js';
 import { FORCE, START, STOP, open, runEventLoop } from './event-loop.js';
 import { addJob, deliver, startActivity, startTimer } from './jobs.js';
 import { notify } from './listeners.js';
 import { proceed } from './run-step.js';
 import { clockOf, servicesOf, type HsmStatus, type Run } from './run.js';
-import { Trace, borrowStep, returnStep, type Job, type Step } from './step.js';
+import { dataTableOf } from './state-data.js';
+import { Trace, borrowStep, returnStep, type EventSource, type Job, type Step } from './step.js';
 
 /** A timer or activity of an active state. */
 export interface TaskImage {
@@ -35,13 +36,20 @@ export interface QueuedImage {
   readonly payload?: unknown;
   /** The timer or activity that it reports on. */
   readonly task?: Task | undefined;
+  /** The child that it is news of. The payload is then as the row gets it. */
+  readonly child?: object | undefined;
 }
 
-/** A machine between steps, apart from the fields of its instances. Its values are the machine's own, not copies. */
+/** A machine between steps, apart from the fields of its instances and its children. Its values are the machine's own, not copies. */
 export interface MachineImage {
   readonly status: HsmStatus;
   /** The active states and the histories. */
   readonly cells: Cells;
+  /** The data of the active states; and by the state that has a history, the data that this remembers. */
+  readonly data: ReadonlyMap<StateNode, unknown>;
+  readonly rememberedData: ReadonlyMap<StateNode, ReadonlyMap<StateNode, unknown>>;
+  /** Each `.run(children)` of an active state that has made its child, which may have ended since. */
+  readonly childRuns: readonly ChildChannel[];
   /** Of timers with one deadline, the earlier in this list fires first. */
   readonly tasks: readonly TaskImage[];
   /** Both are in order of arrival. */
@@ -74,18 +82,30 @@ export function captureImage(run: Run): MachineImage {
   const jobs = [...(services?.jobs?.values() ?? [])];
   const queue: QueuedImage[] = [];
   for (const [event, payload, sender] of services?.waiting.external.entries() ?? []) {
+    // What a state that has been left or a stopped child has queued would never fire.
+    if (event.kind === 'childrenChanged' || (typeof sender === 'object' && sender.cancelled)) continue;
     if (typeof sender !== 'object') queue.push({ event, payload });
-    // A report from a state that has been left would never fire.
-    else if (services?.jobs?.get(sender.task) === sender) queue.push({ event, payload, task: sender.task });
+    else
+      queue.push(
+        'task' in sender ? { event, payload, task: (sender as Job).task } : { event, payload, child: sender },
+      );
   }
   jobs.sort((one, other) => (one.alarm?.order ?? 0) - (other.alarm?.order ?? 0));
   const tasks = jobs.map((job) => imageOfJob(job, now));
-  return { status, cells: cells.slice(), tasks, held: heldOf(run), queue };
+  const childRuns = run.chart.children
+    .flatMap(({ channels }) => channels)
+    .filter(({ state }) => state && status === 'running' && isActive(cells, state));
+  const data = new Map(services?.data);
+  const rememberedData = new Map(services?.data?.remembered);
+  return { status, cells: cells.slice(), data, rememberedData, childRuns, tasks, held: heldOf(run), queue };
 }
 
-/** Gives a machine the states and status of an image, and starts nothing. */
-export function placeImage(run: Run, { status, cells }: MachineImage): void {
+/** Gives a machine the states, their data and the status of an image, and starts nothing. */
+export function placeImage(run: Run, { status, cells, data, rememberedData }: MachineImage): void {
   run.status = status;
+  if (run.services) run.services.data = undefined;
+  for (const [state, value] of data) dataTableOf(run).set(state, value);
+  for (const [state, values] of rememberedData) dataTableOf(run).remembered.set(state, new Map(values));
   for (let index = run.chart.top.lane; index < cells.length; index++) run.cells[index] = cells[index];
 }
 
@@ -127,12 +147,12 @@ function resumeWork(run: Run, { tasks, held, queue }: MachineImage): Job[] {
   waiting.dropHeld();
   for (const { event, payload, deferred } of held) waiting.hold(event, payload, deferred);
   for (const { event, payload } of newerHeld) waiting.hold(event, payload, false);
-  for (const { event, payload, task } of queue) {
+  for (const { event, payload, task, child } of queue) {
     const job = task && services.jobs?.get(task);
     if (task && !job) continue;
     if (job) job.queued = true;
     // They were accepted once, so no limit may refuse them now.
-    waiting.add(event, payload, job);
+    waiting.add(event, payload, job ?? (child as EventSource | undefined));
   }
   for (const job of overdue) if (!job.queued) deliver(run, job, job.task.event);
   for (const entry of newer) waiting.external.push(...entry);
@@ -143,15 +163,22 @@ function resumeWork(run: Run, { tasks, held, queue }: MachineImage): Job[] {
   return jobs;
 }
 
-/** Plans the entry of new states, and the start of the timers and activities that the image lacks. */
-function planAdditions(run: Run, { tasks }: MachineImage, newStates: readonly StateNode[], step: Step): void {
+/** Plans the entry of new states, and the start of the timers, activities and children that the image lacks. */
+function planAdditions(
+  run: Run,
+  { tasks, childRuns }: MachineImage,
+  newStates: readonly StateNode[],
+  step: Step,
+): void {
   const plan = (step.plan = step.scratch);
-  const known = new Set(tasks.map(({ task }) => task));
+  const known = new Set<unknown>([...tasks.map(({ task }) => task), ...childRuns]);
   step.moves.size = plan.size = plan.commitAt = plan.entriesAt = 0;
   for (const state of run.status === 'running' ? run.chart.states : []) {
     if (newStates.includes(state)) plan.addAll(state.entry);
     else if (isActive(run.cells, state))
-      plan.addAll(state.entry.filter(({ task }) => task && !known.has(task)));
+      plan.addAll(
+        state.entry.filter(({ task, subject }) => (task ?? subject) && !known.has(task ?? subject)),
+      );
   }
 }
 

@@ -16,14 +16,14 @@ export function jobsOf(run: Run): JobTable {
 
 /** Lists a job as the current one of its task. */
 export function addJob(run: Run, task: Task, payload?: unknown): Job {
-  const job: Job = { task, payload, context: keptContext(servicesOf(run).options) };
+  const job: Job = { task, payload, cancelled: false, context: keptContext(servicesOf(run).options) };
   jobsOf(run).set(task, job);
   return job;
 }
 
 /** Queues a job's event, unless its state has been left. */
 export function deliver(run: Run, job: Job, event: EventNode, payload?: unknown): void {
-  if (run.services?.jobs?.get(job.task) !== job) return;
+  if (job.cancelled) return;
   job.queued = true;
   send(run, event, payload, job, job.context);
 }
@@ -76,12 +76,14 @@ export function cancel(run: Run, tasks: Iterable<Task>): void {
   const jobs = run.services?.jobs;
   for (const task of tasks) {
     const job = jobs?.get(task);
+    if (!job) continue;
     jobs?.delete(task);
+    job.cancelled = true;
     try {
-      job?.alarm?.cancel();
+      job.alarm?.cancel();
     } catch (cause) {
       report(run, runtimeFault(cause));
     }
-    job?.controller?.abort();
+    job.controller?.abort();
   }
 }

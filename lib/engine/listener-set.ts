@@ -61,6 +61,12 @@ export class ListenerSet {
     }
   }
 
+  /** Tells those who listen for events, and not for steps, of one that was emitted between steps. */
+  notifyOfEvent(report: StepReport): void {
+    for (const { listener, traced, lasting } of [...this.#subscriptions])
+      if (traced && !lasting) listener(report);
+  }
+
   /** Lets go of those that end with the machine. */
   end(): void {
     for (const subscription of this.#subscriptions) if (!subscription.lasting) this.delete(subscription);

@@ -10,14 +10,15 @@ import {
   type Operation,
   type TargetNode,
 } from '../chart/nodes.js';
-import { planWithout } from '../chart/plan.js';
+import { planWithout, statesLackingData } from '../chart/plan.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { keptContext } from './async-context.js';
 import { isComplete } from './configuration.js';
 import { fail, failSelection, selectHandler } from './failures.js';
-import { faultOf, reportUnhandled } from './report.js';
+import { faultOf, report, reportUnhandled } from './report.js';
 import { servicesOf, type Run } from './run.js';
 import { deferrerOf, select } from './select.js';
+import { missingData } from './state-data.js';
 import { macrostepOf, type Macrostep, type Step } from './step.js';
 import { load } from './microstep.js';
 
@@ -48,6 +49,8 @@ function decline(run: Run, step: Step, event: EventNode, payload: unknown): void
       (task) => task.method && task.rejected === event,
     ) as ActivityTask;
     fail(step, faultOf('ACTIVITY_FAILED', method, state, event, payload), state);
+  } else if (event.kind === 'childError' && step.moves.size === 0) {
+    report(run, (payload as { error: HsmError }).error);
   } else if (step.moves.size === 0) {
     reportUnhandled(run, event, payload);
   }
@@ -86,7 +89,14 @@ function selectForced(run: Run, step: Step, state: StateNode): void {
     const alone = { index: index - 1, end, lane, width, orthogonal: true, children: [state] };
     domain = Object.assign(new StateNode(domain.id, domain.order), alone);
   }
-  selectOnly(step, new Move(makeRow(domain, [{ state }], domain)));
+  const row = makeRow(domain, [{ state }], domain);
+  const [lacking] = statesLackingData(run.chart, row);
+  step.moves.size = 0;
+  if (!lacking) step.moves.add(new Move(row));
+  else
+    macrostepOf(step).unhandledErrors.push(
+      missingData(lacking, 'Send an event that carries it, or use start({ at, data }).'),
+    );
 }
 
 /** Plans the `onTick` actions of the active states, from the outside in. */
@@ -94,7 +104,7 @@ function loadTickActions({ chart, cells }: Run, step: Step): void {
   step.plan = step.scratch;
   step.moves.size = step.plan.size = step.plan.commitAt = step.plan.entriesAt = 0;
   for (const state of chart.ticking) if (isActive(cells, state)) step.plan.addAll(state.tick);
-  macrostepOf(step).tickDue = true;
+  macrostepOf(step).isTick = step.macrostep.tickDue = true;
 }
 
 /** Plans a start in given states, which has no entry action. If they are the machine's end, it has no exit action. */
@@ -126,10 +136,16 @@ export function beginSpecial(run: Run, step: Step, event: EventNode, payload: un
   }
   if (event.kind === 'start') selectOnly(step, run.chart.start);
   else if (event.kind === 'stop') selectEnd(run, step, 'stopped');
+  else if (event.kind === 'leave') selectEnd(run, step, 'leaving');
   else if (event.kind === 'force') selectForced(run, step, payload as StateNode);
-  else offer(run, step, event, payload, false);
+  else {
+    run.services?.family?.receive(event, payload);
+    offer(run, step, event, payload, false);
+  }
   step.taken = step.moves.size > 0;
   load(run, step);
+  if (event.kind === 'stop' && run.services?.family?.hasExited)
+    step.plan = planWithout(step.plan, ({ role }) => role === 'exit');
 }
 
 /** Counts a microstep, and fails the step if it is one too many. */
@@ -185,10 +201,15 @@ function selectNext(run: Run, step: Step, macrostep: Macrostep): boolean {
   return true;
 }
 
-/** Takes note of the microstep just walked. */
-function conclude(step: Step): void {
+/** Takes note of the microstep just executed. */
+function conclude(run: Run, step: Step): void {
   const { moves, macrostep, trace, event, payload } = step;
   step.cursor = 0;
+  if (macrostep.abandoned) {
+    macrostep.emitted.length = macrostep.emittedKept;
+    run.services?.family?.rollBack();
+  }
+  macrostep.emittedKept = macrostep.emitted.length;
   if (macrostep.abandoned || macrostep.ending || moves.size === 0) return;
   if (macrostep.cause !== 'always') trace?.heard.push({ event, payload });
   for (let index = 0; index < moves.size; index++) {
@@ -206,7 +227,7 @@ function conclude(step: Step): void {
 /** Loads the next microstep. Returns false when the step is over. */
 export function advance(run: Run, step: Step): boolean {
   const macrostep = macrostepOf(step);
-  conclude(step);
+  conclude(run, step);
   if (macrostep.ending) return false;
   if (macrostep.finishing) {
     macrostep.handling = undefined;

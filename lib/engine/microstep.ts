@@ -1,12 +1,13 @@
 // A microstep: the operations of its plan, one after another.
 import { EMPTY } from '../chart/chart.js';
-import type { Operation, StateNode } from '../chart/nodes.js';
+import type { Mapping, Method, Operation, StateNode } from '../chart/nodes.js';
 import { planMoves } from '../chart/plan.js';
 import { isComplete } from './configuration.js';
 import { failOperation } from './failures.js';
 import { cancel, launch } from './jobs.js';
-import { isPromise } from './promises.js';
+import { isPromise, refusePromise } from './promises.js';
 import type { Run } from './run.js';
+import { dataTableOf, inputOf, rememberData } from './state-data.js';
 import { macrostepOf, type Step } from './step.js';
 
 /** A final state has been entered: tells its parent, and each orthogonal state that this completes. */
@@ -20,15 +21,34 @@ function complete(run: Run, step: Step, final: StateNode): void {
   }
 }
 
-function executeEngineOperation(run: Run, step: Step, { role, state, task }: Operation): void {
+/** Calls an action or a `.with()` whose argument is not simply the event's payload. */
+function callWithInput(run: Run, step: Step, operation: Operation, { fn, owner }: Method): unknown {
+  const result = fn.call(run.cells[owner], inputOf(run, step, operation));
+  if (!operation.subject) return result;
+  if (isPromise(result)) throw refusePromise(result, 'A function in with() must answer synchronously.');
+  macrostepOf(step).mapped.set(operation.subject as Mapping, result);
+  return undefined;
+}
+
+function remember(run: Run, state: StateNode): void {
   const { cells } = run;
-  if (role === 'vacate') cells[state.lane] = EMPTY;
+  for (let offset = 0; offset < state.width; offset++)
+    cells[state.memory + offset] = cells[state.lane + offset];
+  if (state.rememberedData.length > 0) rememberData(run, state);
+}
+
+/** Carries out one of the engine's own operations. Only those on children can give a promise. */
+function executeEngineOperation(run: Run, step: Step, operation: Operation): unknown {
+  const { role, state, task } = operation;
+  if (role === 'vacate') run.cells[state.lane] = EMPTY;
+  else if (role === 'remember') remember(run, state);
   else if (role === 'cancel') cancel(run, state.tasks);
   else if (role === 'complete') complete(run, step, state);
-  else if (task) launch(run, task, step.payload);
-  else
-    for (let offset = 0; offset < state.width; offset++)
-      cells[state.memory + offset] = cells[state.lane + offset];
+  else if (role === 'storeData') dataTableOf(run).set(state, inputOf(run, step, operation));
+  else if (role === 'dropData') dataTableOf(run).delete(state);
+  else if (task) launch(run, task, inputOf(run, step, operation));
+  else return run.services?.family?.execute(operation, step, inputOf(run, step, operation));
+  return undefined;
 }
 
 /** Carries out the operations up to `end`. Returns early with the promise, if an action gives one. */
@@ -45,14 +65,18 @@ export function execute(
     const { method } = operation;
     step.cursor = ++cursor;
     try {
+      let result: unknown;
       if (method !== undefined) {
-        const result = method.fn.call(cells[method.owner], payload);
-        if (result !== undefined && isPromise(result)) return result;
+        result =
+          operation.input === undefined
+            ? method.fn.call(cells[method.owner], payload)
+            : callWithInput(run, step, operation, method);
       } else if (operation.role === 'occupy') {
         cells[operation.state.lane] = operation.state.index;
       } else {
-        executeEngineOperation(run, step, operation);
+        result = executeEngineOperation(run, step, operation);
       }
+      if (result !== undefined && isPromise(result)) return result;
     } catch (cause) {
       failOperation(step, operation, cause);
       ({ cursor } = step);

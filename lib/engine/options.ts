@@ -16,6 +16,8 @@ export interface HsmOptions {
   readonly maxQueueLength?: number | undefined;
   /** How many microsteps may follow from one event. The default is 10,000. */
   readonly maxMicrosteps?: number | undefined;
+  /** How many children, with their own, a machine may have at once. The default is 1,000,000. */
+  readonly maxChildren?: number | undefined;
   /**
    * Runs each event of `sendEvent`, and each deferred one, in the `AsyncLocalStorage` context of its
    * sender, and each time-out and result in that of its state's entry. `dispatch` does so in any case.
@@ -38,5 +40,6 @@ export function checkOptions(options: HsmOptions): HsmOptions {
   requireKind('onUnhandled', onUnhandled, typeof onUnhandled, 'a function');
   requirePositive('maxQueueLength', options.maxQueueLength ?? 1);
   requirePositive('maxMicrosteps', options.maxMicrosteps ?? 1);
+  requirePositive('maxChildren', options.maxChildren ?? 1);
   return options;
 }

@@ -6,17 +6,18 @@ import type { Run } from './run.js';
 /** The error for something that the user's code threw. */
 export function faultOf(
   code: HsmErrorCode,
-  method: { readonly name: string },
+  method: { readonly name: string; readonly label?: string },
   state: StateNode,
   event: EventNode,
   cause: unknown,
 ): HsmError {
-  const message = `${method.name} failed in ${state.id || 'the machine'} on ${event.name}: ${reasonOf(cause)}`;
+  const message = `${method.label ?? method.name} failed in ${state.id || 'the machine'} on ${event.name}: ${reasonOf(cause)}`;
   return new HsmError(code, message, { state: state.id, event: event.name, member: method.name, cause });
 }
 
-/** Gives an error that nobody asked for to `onError`, or else throws it as uncaught. */
+/** Gives an error that nobody asked for to the parent or to `onError`, or else throws it as uncaught. */
 export function report(run: Run, error: HsmError): void {
+  if (run.services?.family?.passOn(error)) return;
   let uncaught: unknown = error;
   const onError = run.services?.options.onError;
   if (onError) {

@@ -10,7 +10,12 @@ import type { Run } from './run.js';
 function unknown(kind: 'event' | 'state', chart: Chart, value: unknown, known: Iterable<string>): HsmError {
   const code = kind === 'event' ? 'UNKNOWN_EVENT' : 'UNKNOWN_STATE';
   if (typeof value === 'string') {
-    return new HsmError(code, `${chart.name} has no ${kind} "${value}".${suggest(value, known)}`, {
+    // A local event that was sent by its bare name, or a shared one by a path.
+    const names = [...known];
+    const lastOf = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
+    const namesakes = kind === 'event' ? names.filter((name) => lastOf(name) === lastOf(value)) : [];
+    const hint = suggest(value, namesakes.length > 0 ? namesakes : names);
+    return new HsmError(code, `${chart.name} has no ${kind} "${value}".${hint}`, {
       [kind]: value,
     });
   }
@@ -21,21 +26,28 @@ function unknown(kind: 'event' | 'state', chart: Chart, value: unknown, known: I
   );
 }
 
-function eventByName(chart: Chart, value: unknown): EventNode {
+function eventByName(chart: Chart, value: unknown, scope: StateNode | undefined): EventNode {
   if (value === tick) return chart.tick;
-  // Events of one name are one event, so any handle of that name will do.
-  const name = value instanceof Handle && value.kind === 'event' ? value.name : value;
-  const event = typeof name === 'string' && (chart.events.get(name) ?? chart.hooks?.eventFor(name));
+  // Events of one name are one event, so any handle of that name will do. A local event's id is its path.
+  const name = value instanceof Handle && value.kind === 'event' ? value.id : value;
+  const event =
+    typeof name === 'string' &&
+    ((scope && chart.events.get(`${scope.id}.${name}`)) ??
+      chart.events.get(name) ??
+      chart.hooks?.eventFor(name));
   if (event) return event;
   throw unknown('event', chart, name, chart.events.keys());
 }
 
-export function eventOf(chart: Chart, value: unknown): EventNode {
+/** The event of a name or a handle. A name is tried as a local event of `scope` first. */
+export function eventOf(chart: Chart, value: unknown, scope?: StateNode): EventNode {
   const event =
-    typeof value === 'string'
-      ? chart.events.get(value)
-      : (Handle.nodeIn(chart, 'event', value) as EventNode | undefined);
-  return event ?? eventByName(chart, value);
+    typeof value !== 'string'
+      ? (Handle.nodeIn(chart, 'event', value) as EventNode | undefined)
+      : scope?.id
+        ? undefined
+        : chart.events.get(value);
+  return event ?? eventByName(chart, value, scope);
 }
 
 /** A handle read before the mounting names a state of the machine that asks, or else of the root. */

@@ -16,6 +16,7 @@ function end(run: Run, status: 'done' | 'stopped'): void {
   run.status = status;
   if (status === 'stopped') run.cells.fill(EMPTY, run.chart.top.lane);
   if (!services) return;
+  if (status === 'stopped') services.data = undefined;
   cancel(run, services.jobs?.keys() ?? []);
   try {
     services.scheduling.scheduler?.detach?.();
@@ -29,7 +30,11 @@ function end(run: Run, status: 'done' | 'stopped'): void {
 function finishMacrostep(run: Run, step: Step): HsmError | undefined {
   const { internalQueue, failures, unhandledErrors, ending } = step.macrostep;
   step.finished = true;
-  if (ending) end(run, ending);
+  for (const each of step.macrostep.emitted) {
+    step.trace?.heard.push(each);
+    run.services?.family?.emitted(each.event, each.payload);
+  }
+  if (ending && ending !== 'leaving') end(run, ending);
   for (; internalQueue.size > 0; internalQueue.drop())
     reportUnhandled(run, internalQueue.event, internalQueue.payload);
   if (failures.length === 0 && unhandledErrors.length === 0) return undefined;
@@ -48,9 +53,11 @@ function finishMacrostep(run: Run, step: Step): HsmError | undefined {
 function finish(run: Run, step: Step): Outcome {
   step.cursor = 0;
   const outcome = (step.hasMacrostep ? finishMacrostep(run, step) : undefined) ?? step.taken;
-  if (run.services?.listeners !== undefined) {
+  const { services } = run;
+  if (services !== undefined) {
     step.finished = true;
-    notify(run, step);
+    services.family?.stepFinished(step);
+    if (services.listeners !== undefined) notify(run, step);
   }
   const { sender } = step;
   run.activeStep = undefined;
@@ -83,7 +90,9 @@ function failStep(run: Run, { sender }: Step, cause: unknown): HsmError {
 
 /** Goes on with a step, or given its event begins it. Gives its outcome, or undefined if it is paused. */
 export function proceed(run: Run, step: Step, event?: EventNode, payload?: unknown): Outcome | undefined {
+  const family = run.services?.family;
   run.activeStep = step;
+  family?.enterStep();
   try {
     if (event !== undefined) begin(run, step, event, payload);
     for (;;) {
@@ -98,6 +107,8 @@ export function proceed(run: Run, step: Step, event?: EventNode, payload?: unkno
     // Before any call, since it may be the stack that has run out.
     run.activeStep = undefined;
     return failStep(run, step, cause);
+  } finally {
+    family?.leaveStep();
   }
 }
 

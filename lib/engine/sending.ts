@@ -9,9 +9,15 @@ import { servicesOf, type Run } from './run.js';
 import type { Services } from './services.js';
 import { macrostepOf, type Sender } from './step.js';
 
-/** Tells the policy that events are waiting, unless it knows or the machine is busy anyway. */
-export function wake(run: Run, { scheduling }: Services): void {
-  if (scheduling.scheduler !== undefined && !scheduling.woken && run.activeStep === undefined) {
+/** Sees to it that the waiting events run, unless the machine is busy anyway. */
+export function wake(run: Run, services: Services): void {
+  if (services.family !== undefined) services.family.wake();
+  else if (run.activeStep === undefined) wakePolicy(run, services);
+}
+
+/** Tells the policy that events are waiting, unless it knows. */
+export function wakePolicy(run: Run, { scheduling }: Services): void {
+  if (scheduling.scheduler !== undefined && !scheduling.woken) {
     scheduling.woken = true;
     try {
       scheduling.scheduler.wake();
@@ -98,14 +104,14 @@ function oldestReleased(run: Run, services: Services): EventQueue<number> | unde
   return oldest;
 }
 
-/** The queue whose oldest event is to run next, if any can. Stale time-outs and results are dropped. */
+/** The queue whose oldest event is to run next, if any can. Stale time-outs, results and news are dropped. */
 export function nextQueue(run: Run, services: Services): EventQueue<Sender | number> | undefined {
   const released = services.waiting.heldCount > 0 ? oldestReleased(run, services) : undefined;
   if (released !== undefined) return released;
   const queue = services.waiting.external;
   for (; queue.size > 0; queue.drop()) {
     const { sender } = queue;
-    if (typeof sender !== 'object' || services.jobs?.get(sender.task) === sender) return queue;
+    if (typeof sender !== 'object' || !sender.cancelled) return queue;
   }
   return undefined;
 }

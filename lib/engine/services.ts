@@ -1,5 +1,6 @@
-import type { Task } from '../chart/nodes.js';
+import type { StateNode, Task } from '../chart/nodes.js';
 import type { Scheduler } from '../policies/policy.js';
+import type { Family } from './family.js';
 import type { ListenerSet } from './listener-set.js';
 import type { HsmOptions } from './options.js';
 import type { Job } from './step.js';
@@ -23,6 +24,12 @@ export class JobTable extends Map<Task, Job> {
   runsActivities = true;
 }
 
+/** The data of the active states. */
+export class DataTable extends Map<StateNode, unknown> {
+  /** By the state that has a history, the data of the states that it remembers. */
+  readonly remembered = new Map<StateNode, Map<StateNode, unknown>>();
+}
+
 /**
  * The parts of a running machine that a small one does without. They share one field of the
  * executor, since a field for each would add a tenth to its memory.
@@ -31,6 +38,8 @@ export class Services {
   readonly waiting = new WaitingEvents();
   readonly scheduling = new Scheduling();
   jobs: JobTable | undefined = undefined;
+  data: DataTable | undefined = undefined;
+  family: Family | undefined = undefined;
   listeners: ListenerSet | undefined = undefined;
   /** The last `activeStates` of several leaves. */
   activeStates: readonly string[] | undefined = undefined;

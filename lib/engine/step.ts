@@ -2,6 +2,7 @@ import { List } from '../chart/list.js';
 import {
   EventNode,
   Plan,
+  type Mapping,
   type Method,
   type Move,
   type Operation,
@@ -17,8 +18,15 @@ import { EventQueue } from './event-queue.js';
 /** How a step ended: whether its event was taken, or the error for whoever asked. */
 export type Outcome = boolean | HsmError;
 
-/** One run of a timer or activity. It is stale once its machine no longer lists it. */
-export interface Job {
+/** A job or a child. Once it is cancelled, all that it has queued is stale. */
+export interface EventSource {
+  cancelled: boolean;
+  /** Whether it has an event in the queue. */
+  queued?: boolean;
+}
+
+/** One run of a timer or activity. */
+export interface Job extends EventSource {
   readonly task: Task;
   /** What an activity was started with. */
   readonly payload?: unknown;
@@ -26,15 +34,13 @@ export interface Job {
   readonly context?: AsyncContext | undefined;
   alarm?: Alarm;
   controller?: AbortController;
-  /** Whether it has an event in the queue. */
-  queued?: boolean;
 }
 
 /** The sender of an event whose caller is on the stack, and takes the outcome as a return value. */
 export const CALLER = true;
 
-/** Who an event is from: the caller, one who waits to be told, a job, or nobody. */
-export type Sender = typeof CALLER | ((outcome: Outcome) => void) | Job | undefined;
+/** Who an event is from: the caller, one who waits to be told, a job, a child, or nobody. */
+export type Sender = typeof CALLER | ((outcome: Outcome) => void) | EventSource | undefined;
 
 /** An error that has yet to be offered to the `onError` rows of `state` and above. */
 export interface Failure {
@@ -45,7 +51,7 @@ export interface Failure {
 
 /** What happened in a step. It is kept only while someone wants it. */
 export class Trace {
-  /** The rows that were carried out, and the events that fired them. */
+  /** The rows that were carried out; the events that fired them, and then those that were emitted. */
   readonly taken: RowNode[] = [];
   readonly heard: { readonly event: EventNode; readonly payload: unknown }[] = [];
   readonly refused: { readonly row: RowNode; readonly guard: Method }[] = [];
@@ -64,12 +70,19 @@ export class Trace {
 export interface Overlap {
   /** Whether a state that is being left or entered counts as active. */
   isPresent(state: StateNode): boolean;
+  /** Whether the change of state is yet to come. */
+  readonly isBeforeCommit: boolean;
 }
 
 /** What a step needs only if it does more than one microstep, or fails. */
 export class Macrostep {
   readonly internalQueue = new EventQueue<undefined>();
   readonly failures: Failure[] = [];
+  /** What each `.with()` of the current microstep gave. */
+  readonly mapped = new Map<Mapping, unknown>();
+  /** The events that it emits, and how many of them come from microsteps that stood. */
+  readonly emitted: { readonly event: EventNode; readonly payload: unknown }[] = [];
+  emittedKept = 0;
   /** The errors that no row handled. */
   readonly unhandledErrors: HsmError[] = [];
   /** The `onError` row being carried out, and its error. */
@@ -83,6 +96,8 @@ export class Macrostep {
   abandoned = false;
   /** An eventless row failed; it would fail again for ever, so none is tried until a state changes. */
   eventlessFailed = false;
+  /** Whether the step is a tick, and whether it has yet to offer the `tick` event. */
+  isTick = false;
   tickDue = false;
   /** The exit actions that completed in abandoned microsteps, for states that are still active. */
   completedExits: Set<Operation> | undefined = undefined;
@@ -90,8 +105,8 @@ export class Macrostep {
   overlap: Overlap | undefined = undefined;
   /** The root is complete, so the machine ends after this microstep. */
   finishing = false;
-  /** The status to take once the last exit actions, now under way, have run. */
-  ending: 'done' | 'stopped' | undefined = undefined;
+  /** The status to take once the last exit actions, now under way, have run. A child that is `'leaving'` keeps its own. */
+  ending: 'done' | 'stopped' | 'leaving' | undefined = undefined;
 }
 
 /** The work in progress on one event. Machines borrow steps from a pool, so an idle one holds none. */
@@ -131,6 +146,12 @@ export function macrostepOf(step: Step): Macrostep {
   return step.macrostep;
 }
 
+/** Whether the transition under way may yet be abandoned. */
+export function isBeforeCommit({ finished, moves, cursor, plan, macrostep }: Step): boolean {
+  if (finished || moves.size === 0 || macrostep.ending) return false;
+  return cursor > 0 ? cursor <= plan.commitAt : macrostep.overlap?.isBeforeCommit === true;
+}
+
 /** Enough for machines that send to each other; a crowd of paused ones is left to the collector. */
 const POOL_SIZE = 32;
 const pool = new List<Step>();
@@ -148,9 +169,12 @@ export function returnStep(step: Step): void {
     macrostep.unhandledErrors.length = macrostep.microsteps = 0;
     macrostep.handling = macrostep.lastLeaves = macrostep.completedExits = macrostep.ending = undefined;
     macrostep.cause = 'asked';
+    if (macrostep.mapped.size > 0) macrostep.mapped.clear();
+    if (macrostep.emitted.length > 0) macrostep.emitted.length = macrostep.emittedKept = 0;
     step.hasMacrostep =
       macrostep.abandoned =
       macrostep.eventlessFailed =
+      macrostep.isTick =
       macrostep.tickDue =
       macrostep.finishing =
         false;

@@ -1,4 +1,4 @@
-import type { Event, State } from '../chart/handles.js';
+import type { AnyState, Event } from '../chart/handles.js';
 import type { EventNode, Operation } from '../chart/nodes.js';
 import { Alarm } from '../clock/alarm.js';
 import type { HsmDefinition } from '../decorators/definition.js';
@@ -43,7 +43,7 @@ const NOT_TAKEN = /* @__PURE__ */ Promise.resolve(false);
 const optionsOf = (run: Run): AsynchronousHsmOptions => run.services?.options ?? {};
 
 function detectorOf(run: Run): DeadlockDetector {
-  return ((run as AsynchronousHsm).detector ??= new DeadlockDetector(run.chart.name));
+  return ((run as AsynchronousHsm).detector ??= new DeadlockDetector(run));
 }
 
 /** A promise of the outcome that `arrange` sees to, by putting the sender where the engine finds it. */
@@ -129,6 +129,16 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
   }
 
   /** @internal */
+  executorFor(machine: HsmDefinition): Hsm {
+    return new AsynchronousHsm(machine, this.services?.options);
+  }
+
+  /** @internal */
+  get awaitsActions(): boolean {
+    return true;
+  }
+
+  /** @internal */
   handlePromise(step: Step, promise: PromiseLike<unknown>): boolean {
     const resume: Settle = (failed, cause) => {
       if (failed) failOperation(step, step.plan.items[step.cursor - 1], cause);
@@ -190,14 +200,14 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
     return request(run, run.chart.tick);
   }
 
-  async forceState(state: StateId<M> | State | HsmDefinition): Promise<void> {
+  async forceState(state: StateId<M> | AnyState | HsmDefinition): Promise<void> {
     const run = runOf(this);
     const target = stateOf(run, state);
     if (run.status !== 'running') throw notRunning(run);
     await request(run, FORCE, target);
   }
 
-  async runUntil(state: StateId<M> | State | HsmDefinition, options?: RunUntilOptions): Promise<number> {
+  async runUntil(state: StateId<M> | AnyState | HsmDefinition, options?: RunUntilOptions): Promise<number> {
     const run = runOf(this);
     // States that the step under way only passes through do not count.
     if (run.activeStep)

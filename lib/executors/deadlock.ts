@@ -2,6 +2,7 @@
 // the machine shows that: the action may be slow, and may not await what it calls. But an async stack
 // trace lists the very functions that await a promise. So each action is awaited by a function with a
 // name of its own, and when a machine has been paused for a while, its waiters look for such a name.
+import type { Run } from '../engine/run.js';
 import { HsmError } from '../errors/hsm-error.js';
 
 const FIRST_CHECK_MS = 1000;
@@ -64,9 +65,11 @@ export class DeadlockDetector {
   readonly #actions = new Set<Awaiter>();
   /** Each has the function that makes it look at its stack. */
   readonly #waits = new Set<{ check(): void }>();
+  /** How many of them wait for the machine's children too. */
+  #treeWaits = 0;
   #timer: ReturnType<typeof setTimeout> | undefined = undefined;
 
-  constructor(readonly machine: string) {}
+  constructor(readonly run: Run) {}
 
   /** Calls `settle` when an action's promise has ended. */
   awaitAction(action: string, promise: PromiseLike<unknown>, settle: Settle): void {
@@ -91,7 +94,9 @@ export class DeadlockDetector {
    */
   async watchWait<T>(call: string, promise: Promise<T>, onLateError: (error: unknown) => void): Promise<T> {
     const wait = { check(): void {} };
+    const family = call === 'settled()' ? this.run.services?.family : undefined;
     this.#waits.add(wait);
+    if (family) this.#treeWaits++;
     this.#updateTimer();
     try {
       for (;;) {
@@ -103,13 +108,15 @@ export class DeadlockDetector {
         const awaiter = awaiterInStack();
         if (!awaiter) continue;
         awaiter.awaited = this;
-        if (!this.#waitsFor(awaiter, new Set())) continue;
+        const isBelow = family?.contains(awaiter.owner?.run.services?.family);
+        if (!isBelow && !this.#waitsFor(awaiter, new Set())) continue;
         awaiter.awaited = undefined;
         promise.catch(onLateError);
         throw this.#deadlock(awaiter, call);
       }
     } finally {
       this.#waits.delete(wait);
+      if (family) this.#treeWaits--;
       this.#updateTimer();
     }
   }
@@ -123,7 +130,7 @@ export class DeadlockDetector {
   }
 
   #deadlock({ action, owner }: Awaiter, call: string): HsmError {
-    const whose = owner === this ? 'its own machine' : this.machine;
+    const whose = owner === this ? 'its own machine' : this.run.chart.name;
     return new HsmError(
       'DEADLOCK',
       `${action} awaits ${call} of ${whose}, which waits for ${action} to finish. Use this.hsm.raise or sendEvent, drop the await, or make it an @Activity.`,
@@ -132,7 +139,7 @@ export class DeadlockDetector {
   }
 
   #updateTimer(): void {
-    if (this.#actions.size > 0 && this.#waits.size > 0) {
+    if (this.#treeWaits > 0 || (this.#actions.size > 0 && this.#waits.size > 0)) {
       this.#timer ??= setRealTimeout(() => this.#check(), FIRST_CHECK_MS);
     } else if (this.#timer !== undefined) {
       clearRealTimeout(this.#timer);

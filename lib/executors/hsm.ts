@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { activeLeaves, isActive, type Cells, type Chart } from '../chart/chart.js';
-import { anyEvent, type Event, type State } from '../chart/handles.js';
+import { anyEvent, type AnyState, type Event } from '../chart/handles.js';
 import type { EventNode } from '../chart/nodes.js';
 import { LINK, type HsmContext, type HsmDefinition } from '../decorators/definition.js';
 import type { StepListener } from '../engine/listener-set.js';
@@ -12,11 +12,12 @@ import { reportListener } from '../engine/report.js';
 import { eventOf, stateOf } from '../engine/resolve.js';
 import { servicesOf, type HsmStatus, type Run } from '../engine/run.js';
 import { Services } from '../engine/services.js';
+import { dataOf } from '../engine/state-data.js';
 import type { Step } from '../engine/step.js';
 import { HsmError, requireListener } from '../errors/hsm-error.js';
 import { mountMachine } from '../reader/mount.js';
 import { Context } from './context.js';
-import type { EventArguments, EventName, EventPayload, StateId, StateKey } from './names.js';
+import type { EventArguments, EventName, EventPayload, StateData, StateId, StateKey } from './names.js';
 import { callThroughProxies, queriedRunOf, runOf } from './proxies.js';
 import type { StartOptions } from './start-options.js';
 import { waitUntil, type WaitOptions } from './wait-for.js';
@@ -78,6 +79,12 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   /** @internal */
   abstract handlePromise(step: Step, promise: PromiseLike<unknown>): boolean;
 
+  /** An executor of the same kind, for a child. @internal */
+  abstract executorFor(machine: HsmDefinition): Hsm;
+
+  /** Whether it can pause a step for a promise. @internal */
+  abstract get awaitsActions(): boolean;
+
   /** Gives a promise of this executor to a caller. An action that awaits it may never go on. @internal */
   watchWait<T>(_call: string, promise: Promise<T>): Promise<T> {
     return promise;
@@ -136,11 +143,11 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   abstract tick(): boolean | Promise<boolean>;
 
   /** Goes to a state outside the table, with the proper exit and entry actions. */
-  abstract forceState(state: StateId<M> | State | HsmDefinition): void | Promise<void>;
+  abstract forceState(state: StateId<M> | AnyState | HsmDefinition): void | Promise<void>;
 
   /** Ticks until a state is active, and says how many ticks that took. */
   abstract runUntil(
-    state: StateId<M> | State | HsmDefinition,
+    state: StateId<M> | AnyState | HsmDefinition,
     options?: RunUntilOptions,
   ): number | Promise<number>;
 
@@ -152,9 +159,16 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   }
 
   /** Whether a state is active, as a leaf or above one. */
-  isIn(state: StateId<M> | State | HsmDefinition): boolean {
+  isIn(state: StateId<M> | AnyState | HsmDefinition): boolean {
     const run = queriedRunOf(this);
     return isActive(run.cells, stateOf(run, state));
+  }
+
+  /** The data of a state, or undefined while it is not active. */
+  dataOf<S extends StateId<M> | AnyState>(state: S): StateData<M, S> | undefined;
+  dataOf(state: unknown): unknown {
+    const run = queriedRunOf(this);
+    return dataOf(run, stateOf(run, state));
   }
 
   /** Whether any active state has this tag. */
@@ -188,7 +202,7 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
     });
   }
 
-  /** Calls `listener` after each step in which a row took this event. Returns its unsubscribe function. */
+  /** Calls `listener` after each step in which a row took this event, or the machine emitted it. Returns its unsubscribe function. */
   on<E extends EventName<M> | Event<unknown>>(
     event: E,
     listener: (payload: EventPayload<M, E>) => void,
@@ -216,17 +230,18 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
     };
   }
 
-  /** Resolves when no step is under way and no event is ready to run. It does not wait for timers or activities. */
+  /** Resolves when no step is under way and no event is ready to run, here or in a child. It does not wait for timers or activities. */
   settled(): Promise<void> {
     const run = runOf(this);
     const { activeStep, services } = run;
+    if (services?.family) return this.watchWait('settled', services.family.settled());
     if (!activeStep && !(services && nextQueue(run, services))) return Promise.resolve();
     const settled = new Promise<void>((resolve) => (servicesOf(run).scheduling.waiters ??= []).push(resolve));
     return this.watchWait('settled', settled);
   }
 
   /** Resolves when a state is active or a predicate holds, now or after a step. Rejects if the machine ends elsewhere. */
-  waitFor<Goal extends StateId<M> | State | HsmDefinition>(
+  waitFor<Goal extends StateId<M> | AnyState | HsmDefinition>(
     goal: Goal | ((hsm: this) => boolean),
     options?: WaitOptions,
   ): Promise<void>;

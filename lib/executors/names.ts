@@ -1,5 +1,5 @@
 // The names and payloads that an executor accepts, worked out from the machine's class.
-import type { Event, State } from '../chart/handles.js';
+import type { AnyState, Event, State } from '../chart/handles.js';
 import type { HsmDefinition, PayloadArguments } from '../decorators/definition.js';
 import type { IfDecided } from '../decorators/if-decided.js';
 
@@ -52,7 +52,7 @@ export type EventsAt<Places> =
 export type PathsAt<Places> =
   Places extends Place<infer M, infer Prefix>
     ? | (Prefix extends `${infer Own}.` ? Own : never)
-      | `${Prefix}${IsOpen<M> extends true ? string : FieldsOf<M, State>}`
+      | `${Prefix}${IsOpen<M> extends true ? string : FieldsOf<M, AnyState>}`
     : never;
 
 /** Its private member clashes with the `hsm` of a machine. */
@@ -100,7 +100,17 @@ export type StateId<M> =
 export type EventKey<M> = EventName<M> | Event<unknown>;
 
 /** A state of a machine: by id, by handle, or as the instance of a sub-machine. */
-export type StateKey<M> = StateId<M> | State | HsmDefinition;
+export type StateKey<M> = StateId<M> | AnyState | HsmDefinition;
+
+/** The type of the field at a path such as `'Playing.Song1'`. */
+export type FieldAt<M, Path> = Path extends keyof M
+  ? M[Path]
+  : Path extends `${infer Head extends keyof M & string}.${infer Rest}`
+    ? FieldAt<M[Head], Rest>
+    : State;
+
+/** The data of the state `S` of a machine, given by id or by handle. */
+export type StateData<M, S> = (S extends string ? FieldAt<M, S> : S) extends State<infer D> ? D : unknown;
 
 /** The payload of each declaration of the event `E`, each in a tuple so that they stay apart. */
 export type Declared<M, E> =

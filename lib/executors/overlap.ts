@@ -79,7 +79,7 @@ export async function overlap(
       ? left.some((operation) => operation.role === 'exit' && contains(state, operation.state))
       : !left.some((operation) => operation.state !== state && contains(operation.state, state));
   };
-  step.macrostep.overlap = { isPresent };
+  step.macrostep.overlap = { isPresent, isBeforeCommit: start < commitAt };
 
   for (let index = start; index < end; index++) {
     const { role, state } = items[index];

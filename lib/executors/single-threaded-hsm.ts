@@ -1,5 +1,5 @@
 import type { EventNode } from '../chart/nodes.js';
-import type { Event, State } from '../chart/handles.js';
+import type { AnyState, Event } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { captureContext } from '../engine/async-context.js';
 import { failOperation } from '../engine/failures.js';
@@ -56,6 +56,16 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
   }
 
   /** @internal */
+  executorFor(machine: HsmDefinition): Hsm {
+    return new SingleThreadedHsm(machine, this.services?.options);
+  }
+
+  /** @internal */
+  get awaitsActions(): boolean {
+    return false;
+  }
+
+  /** @internal */
   handlePromise(step: Step, promise: PromiseLike<unknown>): boolean {
     const cause = refusePromise(promise, 'Use AsynchronousHsm, or make it an @Activity.');
     failOperation(step, step.plan.items[step.cursor - 1], cause);
@@ -87,23 +97,23 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
     return request(run, eventOf(run.chart, event), payload);
   }
 
-  /** Runs one queued event. Returns false if there is none, or if called from an action. */
+  /** Runs one queued event, its own or else a child's. Returns false if there is none, or if called from an action. */
   step(): boolean {
     const run = runOf(this);
     const { services } = run;
     if (run.status === 'idle') throw notRunning(run);
     const queue = services && !run.activeStep ? nextQueue(run, services) : undefined;
-    if (!services || !queue) return false;
+    if (!services || !queue) return services?.family?.stepTree() ?? false;
     const outcome = runNext(run, services, queue, true);
     if (needsEventLoop(run, services)) runEventLoop(run);
     answer(outcome);
     return true;
   }
 
-  /** Runs all queued events. If one fails it throws, and the rest stay queued. */
+  /** Runs all queued events, its children's too. If one fails it throws, and the rest stay queued. */
   drain(): void {
     const run = runOf(this);
-    while (this.step() && !isFree(run));
+    while (this.step() && (!isFree(run) || run.services?.family));
   }
 
   tick(): boolean {
@@ -111,14 +121,14 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
     return request(run, run.chart.tick);
   }
 
-  forceState(state: StateId<M> | State | HsmDefinition): void {
+  forceState(state: StateId<M> | AnyState | HsmDefinition): void {
     const run = runOf(this);
     const target = stateOf(run, state);
     if (run.status !== 'running') throw notRunning(run);
     request(run, FORCE, target);
   }
 
-  runUntil(state: StateId<M> | State | HsmDefinition, options?: RunUntilOptions): number {
+  runUntil(state: StateId<M> | AnyState | HsmDefinition, options?: RunUntilOptions): number {
     const run = runOf(this);
     if (run.activeStep)
       throw new HsmError('NOT_RUNNING', 'runUntil cannot tick during a step. Call it from outside.');

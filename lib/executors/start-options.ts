@@ -1,9 +1,11 @@
-import { areCompatible } from '../chart/assemble.js';
+import { areCompatible, makeRow } from '../chart/assemble.js';
 import type { TargetNode } from '../chart/nodes.js';
+import { statesLackingData } from '../chart/plan.js';
 import { stateOf } from '../engine/resolve.js';
 import { isUnderWay, type Run } from '../engine/run.js';
+import { missingData } from '../engine/state-data.js';
 import { HsmError } from '../errors/hsm-error.js';
-import type { StateKey } from './names.js';
+import type { StateData, StateId, StateKey } from './names.js';
 
 /** The options of `start`. */
 export interface StartOptions<M> {
@@ -12,26 +14,35 @@ export interface StartOptions<M> {
    * timers and activities start. Whatever is left open takes its initial state.
    */
   readonly at?: StateKey<M> | readonly StateKey<M>[] | null | undefined;
+  /** By id, the data of each state with data that `at` makes active. */
+  readonly data?: { readonly [S in StateId<M>]?: StateData<M, S> } | undefined;
 }
 
 /** The payload of the start event: the targets that `at` names, if it is given. @internal */
 export function startPayload(
   run: Run,
-  options: { readonly at?: unknown } | undefined,
+  options: { readonly at?: unknown; readonly data?: object | undefined } | undefined,
 ): TargetNode[] | undefined {
   if (options?.at == null) return undefined;
-  const { name, hooks } = run.chart;
+  const { name, hooks, top } = run.chart;
   const refuse = (why: string): never => {
     throw new HsmError('INVALID_ARGUMENT', `${name} cannot start at these states: ${why}`);
   };
   if (isUnderWay(run))
     throw new HsmError('ALREADY_RUNNING', `${name} is running. Call stop() before start({ at }).`);
   if (hooks) refuse('it was read from SCXML, and its data is set up on entry. Call start().');
-  const targets = [options.at].flat().map((key) => ({ state: stateOf(run, key) }));
+  const targets: TargetNode[] = [options.at].flat().map((key) => ({ state: stateOf(run, key) }));
   if (targets.length === 0) refuse('the list is empty. Name a state, or leave at out.');
+  for (const [id, value] of Object.entries(options.data ?? {}) as [string, unknown][]) {
+    const state = stateOf(run, id);
+    if (!state.data) refuse(`${id} has no data. Leave it out of data.`);
+    targets.unshift({ state, input: { kind: 'value', value } });
+  }
   if (!areCompatible(targets))
     refuse(
       `${targets.map(({ state }) => state.id).join(' and ')} cannot be active together. Give one in each region.`,
     );
+  const [lacking] = statesLackingData(run.chart, makeRow(top, targets, top));
+  if (lacking) throw missingData(lacking, `Pass start({ at, data: { '${lacking.id}': value } }).`);
   return targets;
 }

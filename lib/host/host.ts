@@ -13,6 +13,7 @@ import { report, reportListener, reportUnhandled } from '../engine/report.js';
 import { eventOf } from '../engine/resolve.js';
 import { clockOf, servicesOf, type Run } from '../engine/run.js';
 import { enqueue, nextQueue, raise, send, wake } from '../engine/sending.js';
+import type { Job } from '../engine/step.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
 import { runOf } from '../executors/proxies.js';
@@ -192,7 +193,7 @@ export class Host {
   /** Queues the result or the error of an activity, unless its state has been left. */
   finishActivity(running: RunningTask, resolved: boolean, value: unknown): void {
     const task = running.task as ActivityTask;
-    deliver(this.#run, running, resolved ? task.event : task.rejected, value);
+    deliver(this.#run, running as Job, resolved ? task.event : task.rejected, value);
   }
 
   /** Makes the machine count as stopped, with no exit action. What is sent to it goes to `onUnhandled`. */

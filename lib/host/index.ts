@@ -1,5 +1,13 @@
 // The one door to the engine, for add-ons that need more than the public API. It is not public itself.
 // docs/contributing.md says what each part is for.
+export {
+  childrenOf,
+  createChild,
+  parentOf,
+  resumeTree,
+  type ChildHandle,
+  type TreeImage,
+} from './children.js';
 export { Host, hostOf, hostOfMachine, type RunningTask } from './host.js';
 export { RemoteMachine } from './remote-machine.js';
 export { Simulator, applyRow, isDone } from './simulator.js';

@@ -204,6 +204,9 @@ export function fit(host: Host, input: unknown, options: RestoreOptions): Fitted
   const image: MachineImage = {
     status: saved.status,
     cells,
+    data: new Map(),
+    rememberedData: new Map(),
+    childRuns: [],
     tasks: [...saved.timers, ...saved.activities].flatMap((entry) => {
       const task = tasks.get(entry);
       return task ? imageOfTask(entry, task) : [];

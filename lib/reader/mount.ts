@@ -64,6 +64,7 @@ export function mountMachine(link: Link, machine: HsmDefinition, synchronous: bo
       for (const handle of chart.mountings[index].handles) instance[handle.name] = handle;
     }
     link.linkedRun.chart = chart;
+    for (let index = 0; index < chart.children.length; index++) chart.children[index].attach(link);
     chart.instanceChecked = true;
   } catch (error) {
     for (const instance of instances) instance[LINK] = undefined;

@@ -1,8 +1,10 @@
 import { adopt, numberStates, seal } from '../chart/assemble.js';
 import { Chart, type Mounting } from '../chart/chart.js';
+import type { RowNode } from '../chart/nodes.js';
 import { isMachineClass, type MachineClass } from '../decorators/definition.js';
 import { Phrase } from '../decorators/rows.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
+import { checkData } from './check-data.js';
 import { readMembers, type Substitutes } from './read-members.js';
 import { readNesting, type Item } from './read-nesting.js';
 import { readRow } from './read-row.js';
@@ -41,8 +43,15 @@ export function readChart(type: MachineClass, substitutes: Substitutes = new Map
   numberStates(chart);
   // Rows wait for activities, so every `within` is read before any of them.
   for (const item of items) if (item[1][0][0] === 'within') readWithin(item);
-  for (const item of items) if (item[1][0][0] === 'from') readRow(item);
-  return seal(chart);
+  const readers = new Map<RowNode, ItemReader>();
+  for (const item of items) {
+    const first = chart.rows.length;
+    if (item[1][0][0] === 'from') readRow(item);
+    for (const row of chart.rows.slice(first)) readers.set(row, item[0]);
+  }
+  seal(chart);
+  if (chart.faults.size === 0 && chart.states.some(({ data }) => data)) checkData(scopes[0], readers);
+  return chart;
 }
 
 /** The chart of each class read so far. A reader of another notation puts its own in. */

@@ -5,7 +5,7 @@ import type { StateNode } from '../chart/nodes.js';
 import { OrthogonalDefinition, isMachineClass, type MachineClass } from '../decorators/definition.js';
 import { declaredBy, type Member } from '../decorators/metadata.js';
 import { RESERVED_NAMES } from '../decorators/unmounted.js';
-import { Scope, type Binding } from './scope.js';
+import { Scope, type Binding, type ChildrenReader } from './scope.js';
 
 /** By state id, the subclass that a sub-machine's field holds in place of the declared class. */
 export type Substitutes = ReadonlyMap<string, MachineClass>;
@@ -32,16 +32,20 @@ function inherit(scope: Scope, type: unknown): number {
 /** Turns the members of a class, and of all its sub-machines, into states, events and methods. */
 export function readMembers(chart: Chart, root: MachineClass, substitutes: Substitutes): Scope[] {
   const scopes: Scope[] = [];
+  const isLocal = new Map<string, boolean>();
   const enclosing = new Set<unknown>();
 
   const readState = (scope: Scope, binding: Binding): StateNode => {
-    const { name, final, tags, machine } = binding.member;
+    const { name, final, tags, machine, data } = binding.member;
     const id = scope.pathTo(name);
     if (chart.stateById.has(id)) scope.fault(`.${name}`, 'another state has the same id. Rename one.');
     const state = addState(chart, id);
     state.final = final === true;
     state.tags = [tags ?? []].flat();
+    if (data) state.data = { kind: 'data', state };
     if (!('machine' in binding.member)) return state;
+    if (data)
+      scope.fault(`.${name}`, 'a sub-machine cannot have data. Give it to a state inside or around it.');
 
     const type = substitutes.get(id) ?? machine;
     if (isMachineClass(type) && !enclosing.has(type)) {
@@ -71,9 +75,9 @@ export function readMembers(chart: Chart, root: MachineClass, substitutes: Subst
     inherit(scope, type);
     enclosing.add(type);
     for (const [name, binding] of scope.bindings) {
-      const { kind, misplaced, standIn } = binding.member;
+      const { kind, misplaced, standIn, local, read } = binding.member;
       if (misplaced) {
-        const place = /State|Event|Persist/.test(kind) ? 'field' : 'method';
+        const place = /State|Event|Persist|Children/.test(kind) ? 'field' : 'method';
         scope.fault(`.${name}`, `@${kind} belongs on a public instance ${place}.`);
       } else if (!name || RESERVED_NAMES.includes(name)) {
         scope.fault(`.${name}`, 'that name is reserved. Rename it.');
@@ -84,8 +88,14 @@ export function readMembers(chart: Chart, root: MachineClass, substitutes: Subst
         if (standIn) chart.earlyStates.set(standIn, alike);
         if (!binding.inner) mounting.handles.push(new Handle('state', name, child.id, chart, child));
       } else if (kind === 'Event') {
-        binding.meaning = addEvent(chart, name);
-        mounting.handles.push(new Handle('event', name, name, chart, binding.meaning));
+        const id = local ? scope.pathTo(name) : name;
+        if ((isLocal.get(id) ?? !!local) !== !!local)
+          scope.fault(`.${name}`, 'a local event of the root and a shared one have this name. Rename one.');
+        isLocal.set(id, !!local);
+        binding.meaning = addEvent(chart, id);
+        mounting.handles.push(new Handle('event', name, id, chart, binding.meaning));
+      } else if (read) {
+        binding.children = read(scope as never, name) as ChildrenReader | undefined;
       } else if (kind === 'Persist') {
         mounting.persisted.push(name);
       } else {

@@ -1,6 +1,6 @@
 // The parts that both kinds of table item have: events, actions and timers.
 import { anyEvent, tick } from '../chart/handles.js';
-import { EventNode, type Method, type StateNode } from '../chart/nodes.js';
+import { EventNode, contains, type Method, type StateNode } from '../chart/nodes.js';
 import type { ItemReader } from './scope.js';
 
 const isAsync = (method: Method): boolean => method.isAsync;
@@ -17,7 +17,7 @@ export function readEvents(reader: ItemReader, values: readonly unknown[]): Even
 export function readActions(reader: ItemReader, values: readonly unknown[]): Method[] {
   const { chart, type } = reader.scope;
   const actions = reader.all(values, 'Action');
-  for (const { name } of actions.filter(isAsync)) {
+  for (const { label: name } of actions.filter(isAsync)) {
     chart.synchronousFaults.add(
       `${type.name}: ${name} is async. Use AsynchronousHsm, or make it an @Activity.`,
     );
@@ -28,9 +28,18 @@ export function readActions(reader: ItemReader, values: readonly unknown[]): Met
 /** Guards, which may not be async. */
 export function readGuards(reader: ItemReader, values: readonly unknown[]): Method[] {
   const guards = reader.all(values, 'Guard');
-  for (const { name } of guards.filter(isAsync))
+  for (const { label: name } of guards.filter(isAsync))
     reader.fault(`the guard ${name} is async. Make it synchronous.`);
   return guards;
+}
+
+/** The runs that a row of `source` hears: those of the states above or below it, or else all. */
+export function relatedRuns<Run extends { readonly state: StateNode }>(
+  source: StateNode,
+  runs: readonly Run[],
+): readonly Run[] {
+  const related = runs.filter(({ state }) => contains(state, source) || contains(source, state));
+  return related.length > 0 ? related : runs;
 }
 
 /** Gives a state a timer, and returns the event that it fires. */

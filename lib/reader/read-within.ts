@@ -26,8 +26,16 @@ export function readWithin([reader, clauses]: Item): void {
           const deferred = event.kind === 'any' ? reader.scope.chart.events.values() : [event];
           for (const { deferredIn } of deferred) deferredIn.push(state);
         }
-      } else if (word === 'run') {
-        for (const method of reader.all(values, 'Activity')) {
+      } else if (word === 'run' || word === 'owns') {
+        const others = values.filter((value) => {
+          const [children, rest] = reader.childrenOf(value) ?? [];
+          if (rest?.length !== 0) return true;
+          children?.readWithin(state, word);
+          return false;
+        });
+        if (word === 'owns' && others.length > 0)
+          reader.fault('owns() takes fields marked @Children. Name one.');
+        for (const method of word === 'run' ? reader.all(others, 'Activity') : []) {
           const event = new EventNode('resolved', `resolved ${method.name}`, state);
           const rejected = new EventNode('rejected', `rejected ${method.name}`, state);
           // A subclass that repeats its base's `run` means the same run.

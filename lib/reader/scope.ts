@@ -2,7 +2,7 @@ import { addMethod } from '../chart/assemble.js';
 import type { Chart } from '../chart/chart.js';
 import { bindLate } from '../chart/late-binding.js';
 import type { EventNode, Method, StateNode, UserFunction } from '../chart/nodes.js';
-import { declaredBy, type Member, type MemberKind, type Table } from '../decorators/metadata.js';
+import { declaredBy, type Member, type Table } from '../decorators/metadata.js';
 import { suggest } from '../errors/nearest.js';
 import { referenceOf } from './references.js';
 
@@ -13,8 +13,17 @@ export interface Meanings {
   Guard: Method;
   Action: Method;
   Activity: Method;
-  /** Any method, decorated or not. */
+  /** These two take any method, decorated or not. */
   delay: Method;
+  mapping: Method;
+}
+
+/** Reads what tables say about one set of children. */
+export interface ChildrenReader {
+  /** Reads `within(state).owns(set)` or `.run(set)`. */
+  readWithin(state: StateNode, word: 'owns' | 'run'): void;
+  /** The events that a row of `source` hears. `path` names the child's event, for `.on()`. */
+  readTrigger(reader: ItemReader, source: StateNode, word: string, path: readonly string[]): EventNode[];
 }
 
 /** A decorated member of one mounting. */
@@ -25,6 +34,8 @@ export interface Binding {
   meaning?: StateNode | EventNode | Method;
   /** The scope of its sub-machine. */
   inner?: Scope;
+  /** For `@Children`, its reader. */
+  children?: ChildrenReader | undefined;
 }
 
 /** One mounting of a class, while its chart is being read. */
@@ -95,12 +106,30 @@ export class ItemReader {
     return values.flatMap((value) => this.#resolve(value, kind) ?? []) as Meanings[K][];
   }
 
-  #resolve(value: unknown, kind: MemberKind | 'delay'): Binding['meaning'] {
-    let { scope } = this;
+  /** The set of children that a value such as `m.uploads.progress` leads to, and the rest of its path. */
+  childrenOf(value: unknown): [ChildrenReader, rest: readonly string[]] | undefined {
     const reference = referenceOf(value);
-    if (this.table.inline && typeof value === 'function' && kind !== 'State' && kind !== 'Event') {
-      return scope.inline(value.name || kind.toLowerCase(), value as UserFunction);
+    if (reference?.table !== this.table) return undefined;
+    const { binding, depth } = this.#follow(reference.path);
+    return binding?.children && [binding.children, reference.path.slice(depth + 1)];
+  }
+
+  /** Follows a path through sub-machines, as far as it leads. */
+  #follow(path: readonly string[]): { scope: Scope; binding: Binding | undefined; depth: number } {
+    let { scope } = this;
+    let depth = 0;
+    let binding = scope.bindings.get(path[0]);
+    while (binding?.inner && depth < path.length - 1) {
+      scope = binding.inner;
+      binding = scope.bindings.get(path[++depth]);
     }
+    return { scope, binding, depth };
+  }
+
+  #resolve(value: unknown, kind: keyof Meanings): Binding['meaning'] {
+    const reference = referenceOf(value);
+    if (typeof value === 'function' && kind !== 'State' && kind !== 'Event')
+      return this.scope.inline(value.name || kind.toLowerCase(), value as UserFunction);
     if (reference?.table !== this.table) {
       const name =
         reference?.path.join('.') ?? (value as { name?: string } | undefined)?.name ?? typeof value;
@@ -111,21 +140,20 @@ export class ItemReader {
     }
 
     const { path } = reference;
-    if (path.length === 0 && kind === 'State') return scope.state;
-    let depth = 0;
-    let binding = scope.bindings.get(path[0]);
-    while (binding?.inner && depth < path.length - 1) {
-      scope = binding.inner;
-      binding = scope.bindings.get(path[++depth]);
-    }
+    if (path.length === 0 && kind === 'State') return this.scope.state;
+    const { scope, binding, depth } = this.#follow(path);
     const name = path[depth];
     const written = ['m', ...path].join('.');
-    if (depth < path.length - 1) {
+    if (binding?.children) {
+      this.fault(`${written} belongs to children. Use it in owns, run, on, onDone or onError.`);
+    } else if (depth < path.length - 1) {
       this.fault(`${written} does not exist. Mark ${name} with @State({ machine }).`);
-    } else if (kind === 'delay') {
+    } else if (kind === 'delay' || kind === 'mapping') {
       const method = scope.method(name);
       if (method) return method;
-      this.fault(`${written} is not a method. Give milliseconds, or a method that returns them.`);
+      this.fault(
+        `${written} is not a method. Give ${kind === 'delay' ? 'milliseconds, or a method that returns them' : 'one, or a function'}.`,
+      );
     } else if (binding?.member.kind === kind) {
       return binding.meaning;
     } else {

@@ -85,7 +85,15 @@ export function standInChart(chart: Chart, standIns: StandIns): Chart {
   const copy = copyGraph(chart)(chart);
   for (const method of copy.methods)
     Object.assign(method, { fn: standIns.functionFor(method), property: undefined });
-  const entered = { name: 'entered', fn: standIns.entered, isAsync: false, owner: 0, index: -1, runs: [] };
+  const entered = {
+    name: 'entered',
+    label: 'entered',
+    fn: standIns.entered,
+    isAsync: false,
+    owner: 0,
+    index: -1,
+    runs: [],
+  };
   for (const state of copy.states.filter(isLeaf)) state.entry.unshift(operation('entry', state, entered));
   copy.start = new Move({
     ...chart.start.row,

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
-import type { Event, State } from '../chart/handles.js';
+import type { AnyState, Event } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { requireListener } from '../errors/hsm-error.js';
 import '../executors/hsm.js'; // for Symbol.asyncDispose, where the runtime has none
@@ -15,7 +15,7 @@ export type DataField<M> =
     ? string
     : Exclude<
         keyof M & string,
-        FieldsOf<M, State | Event<unknown> | HsmDefinition | ((...args: never[]) => unknown)>
+        FieldsOf<M, AnyState | Event<unknown> | HsmDefinition | ((...args: never[]) => unknown)>
       >;
 
 /** A machine on another thread. Use it as the type of a parameter that takes either kind of proxy. */

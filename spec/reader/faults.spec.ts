@@ -129,19 +129,12 @@ describe('a bad definition', () => {
   it("is refused for naming another machine's members, however they were got", () => {
     let leaked!: State;
     const other = new SingleThreadedHsm(machine('A', (m) => ((leaked = m.A), [])));
-    class Other extends HsmDefinition {
-      @Action act(this: void) {}
-    }
-    @Transitions((m) => [
-      from(m.A).to(leaked),
-      from(m.A).to(other.machine.A),
-      from(m.A).do(Other.prototype.act),
-    ])
+    @Transitions((m) => [from(m.A).to(leaked), from(m.A).to(other.machine.A)])
     class Thief extends HsmDefinition {
       @State A!: State;
     }
     const faults = faultsOf(() => chartOf(Thief));
-    expect(faults).to.have.length(3);
+    expect(faults).to.have.length(2);
     for (const fault of faults) expect(fault).to.contain('is of another machine');
   });
 

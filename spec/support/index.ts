@@ -17,13 +17,15 @@ export type Open = Record<string, State & Event<unknown>>;
 export type OpenMachine = HsmDefinition & Open;
 
 /**
- * A machine from a few words: capitalised ones are states, final with a `!`, and the rest events.
+ * A machine from a few words: capitalised ones are states, and the rest events. A state
+ * has data with a `$`, and is final with a `!`.
  * The words of `orthogonal` machines start with `||`.
  */
 export function machine(words: string, table: (m: Members<Open>) => TableItem[] = () => []) {
   const builder = defineMachine('Test', { orthogonal: words.startsWith('||') });
   for (const word of words.replace('||', '').trim().split(/\s+/)) {
-    if (/^[A-Z]/.test(word)) builder.state(word.replace('!', ''), { final: word.endsWith('!') });
+    if (/^[A-Z]/.test(word))
+      builder.state(word.replace(/[$!]/g, ''), { final: word.endsWith('!'), data: word.includes('$') });
     else builder.event(word);
   }
   return new (builder.transitions(table as never).build())() as OpenMachine;

@@ -29,12 +29,16 @@ describe('the types of a table', () => {
     ['data as a member', 'from(m.«dish¦Idle»)', /Property 'dish' does not exist/],
     ['the reserved name', 'from(m.«hsm¦Idle»)', /Property 'hsm' does not exist/],
     ['an event as a source', 'from(m.«open¦Idle»)', /'Event(<void>)?' is not assignable.*'StateReference'/],
-    ['an event as a target', 'from(m.Idle).to(m.«open¦Broken»)', /'Event(<void>)?' is not.*StateReference/],
+    [
+      'an event as a target',
+      'from(m.Idle).to(m.«open¦Broken»)',
+      /'Event(<void>)?' is not.*(Target|Reference)/,
+    ],
     ['an event in within', 'within(m.«open¦Idle»)', /'Event(<void>)?' is not assignable.*'StateReference'/],
     [
       'an event in history',
       'from(m).to(history(m.«open¦Heating»))',
-      /'Event(<void>)?' is not.*StateReference/,
+      /'Event(<void>)?' is not.*(Target|Reference)/,
     ],
     [
       'a state as an event',
@@ -42,7 +46,7 @@ describe('the types of a table', () => {
       /'State' is not assignable.*'Event<unknown>'/,
     ],
     ['a deferred state', 'within(m.Idle).defer(m.«Broken¦open»)', /'State' is not.*'Event<unknown>'/],
-    ['a history as a source', 'from(«history(m.Heating)¦m.Heating»)', /'HistoryTarget' is not assignable/],
+    ['a history as a source', 'from(«history(m.Heating)¦m.Heating»)', /'HistoryTarget.*' is not assignable/],
     ['a row with no source', 'from(«¦m.Idle»)', /Expected at least 1 arguments/],
     ['an empty list of targets', 'from(m.Idle).to(«¦m.Broken»)', /Expected at least 1 arguments/],
     ['a second trigger', 'from(m.Idle).on(m.open)«.after(5)¦»', /Property 'after' does not exist/],

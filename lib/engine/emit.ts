@@ -1,0 +1,19 @@
+import type { EventNode } from '../chart/nodes.js';
+import { reportUnhandled } from './report.js';
+import type { Run } from './run.js';
+import { Trace, macrostepOf } from './step.js';
+
+/** Tells `on` listeners and the parent of an event: after the step under way, or with none at once. */
+export function emit(run: Run, event: EventNode, payload: unknown): void {
+  const { activeStep: step, services, status } = run;
+  if (step !== undefined && !step.finished) {
+    macrostepOf(step).emitted.push({ event, payload });
+  } else if (status === 'running' || step) {
+    const trace = new Trace(event, payload);
+    trace.heard.push({ event, payload });
+    services?.listeners?.notifyOfEvent({ event, taken: false, trace });
+    services?.family?.emitted(event, payload);
+  } else {
+    reportUnhandled(run, event, payload);
+  }
+}

@@ -1,0 +1,186 @@
+// One machine of a tree: what it tells its parent, and how it takes its turns.
+import { EventNode, type ChildChannel, type Operation } from '../../chart/nodes.js';
+import type { Family } from '../../engine/family.js';
+import { report } from '../../engine/report.js';
+import { servicesOf, type Run } from '../../engine/run.js';
+import { enqueue } from '../../engine/sending.js';
+import type { Services } from '../../engine/services.js';
+import type { EventSource, Outcome, Step } from '../../engine/step.js';
+import { HsmError } from '../../errors/hsm-error.js';
+import type { Scheduler } from '../../policies/policy.js';
+import type { Hsm } from '../hsm.js';
+import { Tree, isAtOrBelow, type TreeMember } from './tree.js';
+
+/** Gives a parent a step when its children have changed outside one, so that views and guards see it. */
+const CHILDREN_CHANGED = /* @__PURE__ */ new EventNode('childrenChanged');
+
+/** A child, as its parent knows it. */
+export interface Child extends EventSource {
+  readonly channel: ChildChannel;
+  readonly key: string;
+  readonly input: unknown;
+  readonly member: Member;
+  /** Grows with each spawn. */
+  readonly order: number;
+  /** Its errors that the parent has yet to hear of. They must not go stale with it. */
+  readonly errors: HsmError[];
+}
+
+/** What a machine does with children of its own. */
+export interface Offspring {
+  execute(operation: Operation, step: Step, input: unknown): PromiseLike<unknown> | undefined;
+  rollBack(): void;
+  receive(event: EventNode, payload: unknown): void;
+  stepFinished(step: Step): void;
+  /** Takes a child out of its set, and makes all that it has queued stale. */
+  remove(child: Child): void;
+}
+
+export class Member implements Family, TreeMember {
+  readonly services: Services;
+  tree: Tree = new Tree(this);
+  parent: Member | undefined = undefined;
+  /** Set if it is a child. */
+  child: Child | undefined = undefined;
+  /** Set if it has a field marked `@Children`. */
+  offspring: Offspring | undefined = undefined;
+  /** How many parents are above it. */
+  level = 0;
+  hasExited = false;
+  isListed = false;
+  nextListed: TreeMember | undefined = undefined;
+  #awaitsTick = false;
+  #awaitsChange = false;
+
+  constructor(readonly run: Hsm & Run) {
+    this.services = servicesOf(run);
+    this.services.family = this;
+  }
+
+  get parentMachine(): object | undefined {
+    return this.child && (this.parent?.run.cells[this.child.channel.set.owner] as object);
+  }
+
+  execute(operation: Operation, step: Step, input: unknown): PromiseLike<unknown> | undefined {
+    return this.offspring?.execute(operation, step, input);
+  }
+
+  rollBack(): void {
+    this.offspring?.rollBack();
+  }
+
+  receive(event: EventNode, payload: unknown): void {
+    if (event === CHILDREN_CHANGED) this.#awaitsChange = false;
+    else this.offspring?.receive(event, payload);
+  }
+
+  emitted({ name }: EventNode, payload: unknown): void {
+    const event = this.child?.channel.emitted.get(name);
+    if (event) this.#tellParent(event, { payload });
+  }
+
+  passOn(error: HsmError): boolean {
+    const { parent, child } = this;
+    if (!parent || !child) return false;
+    if (child.cancelled) {
+      report(parent.run, error);
+    } else {
+      child.errors.push(error);
+      this.#tellParent(child.channel.error, { error });
+    }
+    return true;
+  }
+
+  enterStep(): void {
+    this.tree.depth++;
+  }
+
+  leaveStep(): void {
+    const { tree } = this;
+    tree.depth--;
+    if (this.run.activeStep) tree.paused.add(this);
+    else if (tree.paused.size > 0) tree.paused.delete(this);
+  }
+
+  stepFinished(step: Step): void {
+    const { parent, child, run } = this;
+    if (step.macrostep.ending === 'leaving') {
+      this.hasExited = true;
+      this.services.scheduling.draining = false;
+      return;
+    }
+    if (run.status !== 'running') this.#awaitsChange = false;
+    this.offspring?.stepFinished(step);
+    if (!parent || !child || child.cancelled) return;
+    if (run.status === 'done') this.#tellParent(child.channel.done, {});
+    if (run.status !== 'stopped') return;
+    // Someone has stopped its executor.
+    parent.offspring?.remove(child);
+    parent.noteChange();
+  }
+
+  attachScheduler(): Scheduler | undefined {
+    if (!this.child) return undefined;
+    if (this.run.status === 'done' || this.run.status === 'stopped')
+      throw new HsmError(
+        'ENDED',
+        `The child ${this.child.key} has ended, and cannot start again. Spawn another.`,
+      );
+    const pacesDispatch = this.tree.root.services.scheduling.scheduler?.pacesDispatch === true;
+    return { wake: () => this.wake(), pacesDispatch };
+  }
+
+  wake(): void {
+    this.runTree(false);
+  }
+
+  runTree(draining: boolean | (() => boolean)): void {
+    this.tree.list(this);
+    this.tree.run(draining);
+  }
+
+  stepTree(): boolean {
+    return this.tree.step();
+  }
+
+  settled(): Promise<void> {
+    return this.tree.settled(this);
+  }
+
+  contains(other: Family | undefined): boolean {
+    return isAtOrBelow(this, other as Member | undefined);
+  }
+
+  /** Queues a tick, unless one is waiting already. */
+  passTick(): void {
+    const { run } = this;
+    if (this.#awaitsTick || run.status !== 'running') return;
+    this.#awaitsTick = true;
+    enqueue(run, run.chart.tick, undefined, (outcome: Outcome) => {
+      this.#awaitsTick = false;
+      if (typeof outcome === 'object') report(run, outcome);
+    });
+    this.wake();
+  }
+
+  /** Its children have changed. Unless a step of its own did that, it is given one. */
+  noteChange(): void {
+    const { run } = this;
+    if (this.#awaitsChange || run.activeStep?.finished === false || run.status !== 'running') return;
+    this.#awaitsChange = true;
+    enqueue(run, CHILDREN_CHANGED, undefined, undefined);
+    this.wake();
+  }
+
+  #tellParent(event: EventNode, details: object): void {
+    const { parent, child } = this;
+    if (!parent || !child || child.cancelled) return;
+    enqueue(parent.run, event, { key: child.key, machine: this.run.cells[0], ...details }, child);
+    parent.wake();
+  }
+}
+
+/** The member of an executor, which from now on is in a tree. */
+export function memberOf(hsm: Hsm): Member {
+  return (hsm.services?.family as Member | undefined) ?? new Member(hsm);
+}
