@@ -13,7 +13,8 @@ hsmith diagram FILE      Draw the machine.
 
 hsmith check FILE        Look for likely mistakes. Exits with 1 if there are any.
   --json                 Print the findings as JSON.
-  --ignore KIND          Leave out a kind of finding. May be repeated.
+  --ignore KIND          Leave out a kind of finding or advice. May be repeated.
+  --no-advice            Leave out all advice. Advice never changes the exit status.
   --max-steps N          The bound of the search (default 50000).
 
 hsmith inspect FILE      Run the machine behind a live page on 127.0.0.1.
@@ -32,6 +33,7 @@ const OPTIONS = {
   out: { type: 'string' },
   json: { type: 'boolean' },
   ignore: { type: 'string', multiple: true },
+  'no-advice': { type: 'boolean' },
   'max-steps': { type: 'string' },
   port: { type: 'string' },
   simulate: { type: 'boolean' },
@@ -43,7 +45,7 @@ const OPTIONS = {
 
 const OPTIONS_OF = {
   diagram: ['format', 'out'],
-  check: ['json', 'ignore', 'max-steps'],
+  check: ['json', 'ignore', 'no-advice', 'max-steps'],
   inspect: ['port', 'simulate'],
 };
 

@@ -5,10 +5,9 @@ import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
 import { toDot, toMermaid, toPlantUml, toSvg, toTable } from '../diagram/index.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
-import { chartOf } from '../reader/chart-of.js';
 import { toScxml } from '../scxml/index.js';
-import { check, type Finding } from '../testing/index.js';
-import { USAGE, misuse, readArguments, wholeNumber, type Options } from './arguments.js';
+import { USAGE, misuse, readArguments, type Options } from './arguments.js';
+import { checkFile } from './check-file.js';
 import { inspectFile } from './inspect-file.js';
 import { readSubject } from './subject.js';
 
@@ -70,22 +69,6 @@ async function drawFile(file: string, options: Options, print: Print): Promise<n
   if (out) save(out, text, source || file);
   else print(text);
   return 0;
-}
-
-async function checkFile(file: string, options: Options, print: Print): Promise<number> {
-  const maxSteps = wholeNumber(options, 'max-steps');
-  const ignore = options.ignore?.flatMap((kinds) => kinds.split(',')) as Finding['kind'][] | undefined;
-  const machine = await readSubject(file, options.export);
-  const findings = check(machine, { maxSteps, ignore });
-  const { name } = chartOf(machine);
-  const { length } = findings;
-  if (options.json) {
-    print(`${JSON.stringify({ ok: length === 0, file, machine: name, findings }, null, 2)}\n`);
-  } else {
-    for (const { kind, message } of findings) print(`${file}: ${kind}: ${message}\n`);
-    print(`${name}: ${length === 0 ? 'no' : String(length)} finding${length === 1 ? '' : 's'}\n`);
-  }
-  return length === 0 ? 0 : 1;
 }
 
 /** Does what the arguments ask, and gives the exit status. */

@@ -30,8 +30,15 @@ function tablesOf(scope: Scope): Item[][] {
   });
 }
 
-/** Reads a class into a chart. The chart lists any faults, and must not be run if it has some. */
-export function readChart(type: MachineClass, substitutes: Substitutes = new Map()): Chart {
+/**
+ * Reads a class into a chart. The chart lists any faults, and must not be run if it has some.
+ * `readers` is filled with the table item that each `from()` row comes from.
+ */
+export function readChart(
+  type: MachineClass,
+  substitutes: Substitutes = new Map(),
+  readers = new Map<RowNode, ItemReader>(),
+): Chart {
   const chart = new Chart(type.name || 'Machine');
   const scopes = readMembers(chart, type, substitutes);
   const items = scopes.flatMap((scope) => {
@@ -43,7 +50,6 @@ export function readChart(type: MachineClass, substitutes: Substitutes = new Map
   numberStates(chart);
   // Rows wait for activities, so every `within` is read before any of them.
   for (const item of items) if (item[1][0][0] === 'within') readWithin(item);
-  const readers = new Map<RowNode, ItemReader>();
   for (const item of items) {
     const first = chart.rows.length;
     if (item[1][0][0] === 'from') readRow(item);

@@ -1,11 +1,9 @@
 import type { Chart } from '../chart/chart.js';
 import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
-import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { suggest } from '../errors/nearest.js';
 import { soundChartOf } from '../reader/chart-of.js';
 import { deadRows, isPrecaution } from './dead-rows.js';
 import { maxStepsOf, type SearchOptions } from './explore.js';
-import { FINDING_KINDS, type Finding } from './finding.js';
+import { FINDING_KINDS, requireKinds, type Finding } from './finding.js';
 import { Model } from './model.js';
 import { pathTo, printPath } from './path.js';
 import { Reachability } from './reachability.js';
@@ -50,11 +48,7 @@ function leftOpen({ complete, limits, states, rows }: Reachability, maxSteps: nu
  */
 export function check(machine: MachineClass | HsmDefinition, options: CheckOptions = {}): Finding[] {
   const { ignore = [] } = options;
-  for (const kind of ignore) {
-    if (FINDING_KINDS.includes(kind)) continue;
-    const name = reasonOf(kind);
-    throw new HsmError('INVALID_ARGUMENT', `"${name}" is no kind of finding.${suggest(name, FINDING_KINDS)}`);
-  }
+  requireKinds(ignore, FINDING_KINDS);
   const maxSteps = maxStepsOf(options, 50_000);
   const original = soundChartOf(machine);
   const model = new Model(original, { lateCompletions: true });

@@ -1,4 +1,6 @@
 import type { RowInfo } from '../chart/row-info.js';
+import { HsmError, reasonOf } from '../errors/hsm-error.js';
+import { suggest } from '../errors/nearest.js';
 import type { PathStep } from './path.js';
 
 /** Every kind of finding. @internal */
@@ -43,4 +45,13 @@ export interface Finding {
   readonly row?: RowInfo;
   /** For a loop, the steps that lead into it. */
   readonly path?: readonly PathStep[];
+}
+
+/** Refuses a misspelt kind, which would otherwise silence nothing. @internal */
+export function requireKinds(kinds: readonly string[], known: readonly string[]): void {
+  for (const kind of kinds) {
+    if (known.includes(kind)) continue;
+    const name = reasonOf(kind);
+    throw new HsmError('INVALID_ARGUMENT', `"${name}" is no kind of finding.${suggest(name, known)}`);
+  }
 }

@@ -4,6 +4,7 @@
  * @module hsmith/testing
  */
 export { ManualClock } from './manual-clock.js';
+export { advise, type Advice, type AdviceOptions } from './advise.js';
 export { check, type CheckOptions } from './check.js';
 export { CoverageRecorder, type CoverageReport, type Tally } from './coverage-recorder.js';
 export { coveringPaths, type CoveringPaths } from './covering-paths.js';

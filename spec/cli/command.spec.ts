@@ -152,6 +152,19 @@ describe('the hsmith command', () => {
     expect(hsmith(folder, 'check door.ts --ignore unreachable-state').status).to.equal(0);
   });
 
+  it('prints advice, which can be silenced and leaves the exit status alone', () => {
+    const folder = project({ 'door.ts': DOOR.replace('(m) => [', '$&from(m).after(500).to(m.Shut), ') });
+    const { status, stdout } = hsmith(folder, 'check door.ts');
+    expect(stdout).to.include('from(m.Timed).after(500).to(m.Shut).local()').and.include('no findings');
+    expect(status).to.equal(0);
+    expect(JSON.parse(hsmith(folder, 'check door.ts --json').stdout)).to.nested.include({
+      ok: true,
+      'advice[0].kind': 'restarting-timeout',
+    });
+    for (const flag of ['--no-advice', '--ignore restarting-timeout'])
+      expect(hsmith(folder, `check door.ts ${flag}`).stdout).to.equal('Door: no findings\n');
+  });
+
   const faults: Record<string, [source: string, code: string, words: string, more?: Files]> = {
     'a syntax error': ['\nexport class {{', 'COMPILE_FAILED', 'door.ts:2:'],
     'a tsconfig.json without its base': [

@@ -1,0 +1,32 @@
+import { chartOf } from '../reader/chart-of.js';
+import { ADVICE_KINDS } from '../testing/advise.js';
+import { FINDING_KINDS, requireKinds } from '../testing/finding.js';
+import { advise, check } from '../testing/index.js';
+import { wholeNumber, type Options } from './arguments.js';
+import { readSubject } from './subject.js';
+
+/** Carries out `hsmith check`, and gives the exit status. */
+export async function checkFile(
+  file: string,
+  options: Options,
+  print: (text: string) => void,
+): Promise<number> {
+  const maxSteps = wholeNumber(options, 'max-steps');
+  const ignored = options.ignore?.flatMap((kinds) => kinds.split(',')) ?? [];
+  requireKinds(ignored, [...FINDING_KINDS, ...ADVICE_KINDS]);
+  const isIgnored = (kind: string): boolean => ignored.includes(kind);
+  const machine = await readSubject(file, options.export);
+  const findings = check(machine, { maxSteps, ignore: FINDING_KINDS.filter(isIgnored) });
+  const advice = options['no-advice'] ? [] : advise(machine, { ignore: ADVICE_KINDS.filter(isIgnored) });
+  const { name } = chartOf(machine);
+  const { length } = findings;
+  if (options.json) {
+    print(`${JSON.stringify({ ok: length === 0, file, machine: name, findings, advice }, null, 2)}\n`);
+  } else {
+    for (const { kind, message } of findings) print(`${file}: ${kind}: ${message}\n`);
+    for (const { kind, message } of advice)
+      print(`${file}: advice: ${message}\n  If it is meant as written, pass --ignore ${kind}.\n`);
+    print(`${name}: ${length === 0 ? 'no' : String(length)} finding${length === 1 ? '' : 's'}\n`);
+  }
+  return length === 0 ? 0 : 1;
+}
