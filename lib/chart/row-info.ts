@@ -3,21 +3,11 @@ import type { EventNode, RowNode, TargetNode } from './nodes.js';
 /** What sets a row off. A row with no trigger is tried after every step. */
 export interface TriggerInfo {
   /** `'event'` is an event that the machine declares. */
-  readonly kind:
-    | 'event'
-    | 'any'
-    | 'tick'
-    | 'error'
-    | 'done'
-    | 'after'
-    | 'every'
-    | 'resolved'
-    | 'rejected'
-    | 'childEmitted'
-    | 'childDone'
-    | 'childError';
+  readonly kind: 'event' | 'any' | 'tick' | 'error' | 'done' | 'after' | 'every' | 'resolved' | 'rejected';
   /** The event's name, or words such as `'after 500'`, `'done Playing'`, `'resolved load'` and `'uploads.progress'`. */
   readonly name: string;
+  /** Set if the event, the end or the error is that of a child. */
+  readonly fromChild?: true;
 }
 
 /** Where a row leads. */
@@ -56,7 +46,15 @@ export interface RowInfo {
   readonly local: boolean;
 }
 
+const CHILD_TRIGGERS: Partial<Record<EventNode['kind'], TriggerInfo['kind']>> = {
+  childEmitted: 'event',
+  childDone: 'done',
+  childError: 'error',
+};
+
 function describeTrigger({ kind, name }: EventNode): TriggerInfo[] {
+  const ofChild = CHILD_TRIGGERS[kind];
+  if (ofChild) return [{ kind: ofChild, name, fromChild: true }];
   return kind === 'always' ? [] : [{ kind: kind === 'signal' ? 'event' : kind, name } as TriggerInfo];
 }
 

@@ -300,7 +300,9 @@ describe('the definition of children', () => {
       { id: 'uploads', machine: 'Upload', ownedBy: ['Open'], runBy: [] },
       { id: 'payment', machine: 'Upload', ownedBy: [], runBy: ['Paying'] },
     ]);
-    expect(chart.rows.at(-1)?.triggers).to.deep.equal([{ kind: 'childDone', name: 'done payment' }]);
+    expect(chart.rows.at(-1)?.triggers).to.deep.equal([
+      { kind: 'done', name: 'done payment', fromChild: true },
+    ]);
   });
 
   it('has its faults listed', () => {
