@@ -2,6 +2,7 @@ import type { Event, State } from '../chart/handles.js';
 import {
   HsmDefinition,
   OrthogonalDefinition,
+  isMachineClass,
   type HsmContext,
   type MachineClass,
 } from '../decorators/definition.js';
@@ -30,10 +31,10 @@ export type Named<Name extends string, T> = string extends Name
   ? Readonly<Record<string, State & Event<unknown>>>
   : Readonly<Record<Name, T>>;
 
-/** The `this` of a built machine's functions: its data, and the running machine. */
-export type Self<Data = unknown> = Data & {
+/** The `this` of a built machine's functions: its data, and the running machine, whose parent is a `Parent`. */
+export type Self<Data = unknown, Parent = unknown> = Data & {
   /** The running machine, as seen from inside. */
-  readonly hsm: HsmContext;
+  readonly hsm: HsmContext<Parent>;
 };
 
 /** Puts a machine together, member by member. Each method adds to this builder and returns it. */
@@ -63,10 +64,10 @@ export interface MachineBuilder<M> {
    * Adds a set of children, as `@Children` does. Each instance gets an empty set like the one given,
    * whose function is called with that instance as `this`.
    */
-  children<Name extends string, Set extends ChildrenField>(
+  children<Name extends string, C extends HsmDefinition, Set extends ChildrenField>(
     name: Name,
-    machine: MachineClass | (() => MachineClass),
-    set: Set,
+    machine: MachineClass<C> | (() => MachineClass<C>),
+    set: Set & ChildrenField<NoInfer<C>>,
   ): MachineBuilder<M & Named<Name, Set>>;
   /** Gives each instance the fields that `make` returns. */
   data<Data extends object>(make: () => Data): MachineBuilder<M & Data>;
@@ -93,6 +94,8 @@ class Builder {
   readonly #tables: Table[] = [];
   readonly #sets = new Map<string, ChildrenTemplate>();
   readonly #makers: (() => object)[] = [];
+  /** Whether a class of children is given by a function, and so may not exist until after `build()`. */
+  #namesLaterClass = false;
 
   constructor(
     readonly name: string,
@@ -119,6 +122,7 @@ class Builder {
 
   children(name: string, machine: unknown, set: Partial<ChildrenTemplate> | undefined): this {
     if (!set?.memberFor) this.#refuse(name, 'needs a set. Pass children((input) => new Child(input)).');
+    this.#namesLaterClass ||= typeof machine === 'function' && !isMachineClass(machine);
     this.#sets.set(name, set as ChildrenTemplate);
     return this.#add({ ...set.memberFor(machine), kind: 'Children', name });
   }
@@ -162,8 +166,8 @@ class Builder {
     // The reader takes the last table first, as it would a subclass's.
     declarationsFor(Built).tables.push(...this.#tables.toReversed());
     // Without states it can still be mounted as a reusable state, and is checked then.
-    if (this.#tables.length === 0 || [...members.values()].some(({ kind }) => kind === 'State'))
-      soundChartOf(Built);
+    const isWhole = this.#tables.length === 0 || [...members.values()].some(({ kind }) => kind === 'State');
+    if (isWhole && !this.#namesLaterClass) soundChartOf(Built);
     return Built;
   }
 

@@ -21,8 +21,18 @@ export interface CurrentTransition {
   readonly to: string | undefined;
 }
 
+/**
+ * The parent that a machine declared, or else any or none. `Parent` is only tested, which makes it
+ * bivariant: so a class of machine passes as `typeof HsmDefinition`, whether or not it declares one.
+ */
+export type DeclaredParent<Parent> = Parent extends infer Declared
+  ? unknown extends Declared
+    ? HsmDefinition | undefined
+    : Declared
+  : never;
+
 /** What a machine's own guards, actions and activities can ask of the executor: `this.hsm`. */
-export interface HsmContext {
+export interface HsmContext<Parent = unknown> {
   /** Handles an event within the current step, ahead of all outside events. */
   raise<P>(event: Event<P>, ...payload: PayloadArguments<NoInfer<P>>): void;
   /** Raises by name any event of the whole tree of machines. The name is checked at run time. */
@@ -46,7 +56,7 @@ export interface HsmContext {
   /** During exit, row and entry actions, the transition being taken. */
   readonly transition: CurrentTransition | undefined;
   /** The machine that this one is mounted in, or that has it as a child; otherwise undefined. */
-  readonly parent: HsmDefinition | undefined;
+  readonly parent: DeclaredParent<Parent>;
 }
 
 /** Ties a mounted instance to whatever runs it. @internal */
@@ -77,13 +87,17 @@ export function notMounted(what: string): HsmError {
   });
 }
 
-/** The base of every machine. One of its states is active at a time. */
-export abstract class HsmDefinition {
+/**
+ * The base of every machine. One of its states is active at a time.
+ *
+ * @typeParam Parent - For a sub-machine or a child, the type of `this.hsm.parent`.
+ */
+export abstract class HsmDefinition<Parent = unknown> {
   /** @internal */
   [LINK]: Link | undefined = undefined;
 
   /** The running machine, as seen from inside. This is the one name that the base class reserves. */
-  protected get hsm(): HsmContext {
+  protected get hsm(): HsmContext<Parent> {
     const link = this[LINK];
     if (!link) throw notMounted('this.hsm');
     return link.contextOf(this);
@@ -91,7 +105,7 @@ export abstract class HsmDefinition {
 }
 
 /** The base of a machine whose states are regions: all of them are active at once. */
-export abstract class OrthogonalDefinition extends HsmDefinition {}
+export abstract class OrthogonalDefinition<Parent = unknown> extends HsmDefinition<Parent> {}
 
 /** A class of machine, whatever its constructor takes. */
 export type MachineClass<M extends HsmDefinition = HsmDefinition> = abstract new (...args: never[]) => M;

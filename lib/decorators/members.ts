@@ -2,6 +2,7 @@ import type * as handles from '../chart/handles.js';
 import { mayDefineField, watchClassDecorators } from './defined-fields.js';
 import { isMachineClass } from './definition.js';
 import { metadataOf, refuse2018Form } from './dialect.js';
+import type { StateDecorator } from './field-checks.js';
 import {
   declarationsFor,
   type EventOptions,
@@ -31,6 +32,19 @@ export interface MethodDecoratorOf<F> {
 /** A decorator that works with and without parentheses. */
 export type Bare<Decorator, Options extends unknown[] = []> = Decorator &
   ((...options: Options) => Decorator);
+
+/** The parentheses after `@State`. */
+export interface StateDecoratorFactory {
+  /** Without options. */
+  (): StateDecorator;
+  /** With options. Unless they give it data, the field may not be a `State<D>`. */
+  <HasData extends boolean = false>(
+    options?: StateOptions<HasData>,
+  ): true extends HasData ? FieldDecorator : StateDecorator;
+}
+
+/** Cannot be called. The compiler gives a refused call the first signature's result, so this saves a second error. */
+export type RefusedCall = (a: never, b: never, c: never, d: never) => FieldDecorator;
 
 /** Records a member in the class's metadata. For a state or event, gives the field's first value. */
 export function declareMember(holder: object, member: Member): handles.Handle | undefined {
@@ -112,10 +126,10 @@ export function decorator(kind: MemberKind, place: 'field' | 'method'): unknown 
 /** The handle of a state: the type of a field marked `@State`. With `data: true`, its data is a `D`. */
 export type State<D = unknown> = handles.State<D>;
 /** Marks a field as a state, or with `machine` as a sub-machine. */
-export const State = /* @__PURE__ */ decorator('State', 'field') as Bare<
-  FieldDecorator,
-  [options?: StateOptions]
->;
+export const State = /* @__PURE__ */ decorator('State', 'field') as RefusedCall &
+  StateDecorator &
+  FieldDecorator &
+  StateDecoratorFactory;
 
 /** The handle of an event that carries a `P`: the type of a field marked `@Event`. */
 export type Event<P = void> = handles.Event<P>;

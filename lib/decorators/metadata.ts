@@ -1,7 +1,7 @@
 import type { MachineClass } from './definition.js';
 
 /** The options of `@State`. */
-export interface StateOptions {
+export interface StateOptions<HasData extends boolean = boolean> {
   /** Enter this state by default. Without it, the first state is initial. */
   readonly initial?: boolean;
   /** Entering this state completes its parent. No row may leave it. */
@@ -11,7 +11,7 @@ export interface StateOptions {
   /** Labels for `hasTag`. */
   readonly tags?: readonly string[];
   /** Gives the state data: the payload of the row that enters it. Declare the field as `State<D>`. */
-  readonly data?: boolean;
+  readonly data?: HasData;
 }
 
 /** The options of `@Event`. */

@@ -1,4 +1,4 @@
-import type { AnyState, Event, State } from '../chart/handles.js';
+import type { Event, State } from '../chart/handles.js';
 import type { HsmError } from '../errors/hsm-error.js';
 
 declare const brand: unique symbol;
@@ -10,11 +10,8 @@ export interface MachineReference {
   readonly [brand]: 'machine';
 }
 
-/** Whatever a table can name as a state without data. */
-export type StateReference = State | MachineReference;
-
-/** Whatever a table can name as a state, with or without data. */
-export type AnyStateReference = AnyState | MachineReference;
+/** Whatever a table can name as a state, and a row may enter with a `D`. With `never`, it is any state. */
+export type StateReference<D = unknown> = State<D> | MachineReference;
 
 /** What `history()` and `deepHistory()` give: a target for `.to()`. */
 export interface HistoryTarget<D = unknown> {
@@ -55,11 +52,22 @@ export interface ChildError<C> extends ChildDone<C> {
   readonly error: HsmError;
 }
 
-/** The data of these states. A state without data adds nothing, since its actions' parameters cannot be checked. */
-export type DataOf<S> = S extends State<infer D> ? (unknown extends D ? never : D) : never;
+/** States whose data are the types of this list. For one without data, it is `unknown`. */
+export type StatesWith<Data extends unknown[]> = { [K in keyof Data]: StateReference<Data[K]> };
 
-/** What a tick or an interval gives an action: the state's data, or nothing. */
-export type DataOrNothing<D> = [D] extends [never] ? void : D;
+/** What the actions of all these states are given. If none has data it is `never`, which checks nothing. */
+export type DataOf<Data extends unknown[]> = {
+  [K in keyof Data]: unknown extends Data[K] ? never : Data[number];
+}[number];
+
+/** An action of a tick or an interval. It is given the state's data, or nothing. */
+export type PeriodicAction<D> = [D] extends [never]
+  ? (() => unknown) | ((data: unknown) => unknown)
+  : (data: D) => unknown;
+
+/** Any value. As a constraint, its literals make the compiler keep literal types, so that `'red'` fits a state whose data is a union. */
+export type AnyValue =
+  '' | 0 | boolean | { readonly [key: string]: AnyValue } | NonNullable<unknown> | null | undefined;
 
 /** One item of a table. */
 export interface TableItem {
@@ -85,11 +93,23 @@ export interface Row<P> extends TableItem {
   /** Runs these actions in order, after the exits and before the entries. */
   do(...actions: ((payload: P) => unknown)[]): Row<P>;
   /** Replaces the payload for the actions and targets after it. Guards go before it. */
-  with<Q>(map: (payload: P) => Q): Row<Q>;
+  with<Q extends AnyValue>(map: (payload: P) => Q): RowAfterWith<Q>;
   /** Goes to these states, and gives the payload to those that have data. Without it, nothing exits or enters. */
   to(...targets: [Target<P>, ...Target<P>[]]): Row<P>;
   /** With targets inside the source, keeps the source entered. */
   local(): Row<P>;
+}
+
+/** A row whose payload `.with()` has replaced by a `P`. It takes no more guards. */
+export interface RowAfterWith<P> extends TableItem {
+  /** Runs these actions in order, after the exits and before the entries. */
+  do(...actions: ((payload: P) => unknown)[]): RowAfterWith<P>;
+  /** Replaces the payload again. */
+  with<Q extends AnyValue>(map: (payload: P) => Q): RowAfterWith<Q>;
+  /** Goes to these states, and gives the payload to those that have data. */
+  to(...targets: [Target<P>, ...Target<P>[]]): RowAfterWith<P>;
+  /** With targets inside the source, keeps the source entered. */
+  local(): RowAfterWith<P>;
 }
 
 /** A row that has only its sources so far. With no trigger, it is tried after every step. */
@@ -98,18 +118,18 @@ export interface From<D = never> extends Row<void> {
   on<E extends [Event<unknown>, ...Event<unknown>[]]>(...events: E): Row<PayloadOf<E[number]>>;
   /** Fires when the source has been active this long. Each entry starts the time again. */
   after(delay: Delay<D>): Row<void>;
-  /** Fires when the source reaches a final state; if it is orthogonal, in every region. */
-  onDone(): Row<void>;
   /** Fires when one of these children has finished. */
   onDone<C>(children: ChildrenReference<C>): Row<ChildDone<C>>;
+  /** Fires when the source reaches a final state; if it is orthogonal, in every region. */
+  onDone(): Row<void>;
   /** Fires with the result of an activity. */
   onResolved<R>(activity: ActivityOf<R>): Row<R>;
   /** Fires with whatever an activity threw. */
   onRejected(activity: ActivityOf<unknown>): Row<unknown>;
-  /** Fires when a guard or action fails in the source or inside it. */
-  onError(): Row<HsmError>;
   /** Fires with an error that one of these children did not handle. */
   onError<C>(children: ChildrenReference<C>): Row<ChildError<C>>;
+  /** Fires when a guard or action fails in the source or inside it. */
+  onError(): Row<HsmError>;
 }
 
 /**
@@ -122,9 +142,9 @@ export interface Within<D = never> extends TableItem {
   /** Runs these actions each time the state is left. */
   onExit(...actions: ((payload: D) => unknown)[]): Within<D>;
   /** Runs these actions on every tick. */
-  onTick(...actions: ((data: DataOrNothing<D>) => unknown)[]): Within<D>;
+  onTick(...actions: PeriodicAction<D>[]): Within<D>;
   /** Runs the action at this interval, counted from the entry. */
-  every(interval: Delay<D>, action: (data: DataOrNothing<D>) => unknown): Within<D>;
+  every(interval: Delay<D>, action: PeriodicAction<D>): Within<D>;
   /** Starts an activity or one child on entry, and ends it on exit. */
   run(work: ActivityOf<unknown, D> | ChildrenReference<unknown, D>): Within<D>;
   /** Stops all children of these sets on exit. */
@@ -132,9 +152,9 @@ export interface Within<D = never> extends TableItem {
   /** Holds these events back until no active state defers them. */
   defer(...events: Event<unknown>[]): Within<D>;
   /** Nests states of the same class in this one. The first is initial. */
-  contains(...states: AnyStateReference[]): Within<D>;
+  contains(...states: StateReference<never>[]): Within<D>;
   /** Nests states of the same class in this one, all active at once. */
-  regions(...states: AnyStateReference[]): Within<D>;
+  regions(...states: StateReference<never>[]): Within<D>;
 }
 
 /** A word of the table's vocabulary. @internal */
@@ -166,22 +186,22 @@ function opener(first: Word, words: string[]): unknown {
 
 /** Starts a row from these states. `from(m)` is every state of this machine. */
 export const from = opener('from', [...TRIGGERS, 'when', 'unless', 'do', 'with', 'to', 'local']) as <
-  S extends [AnyStateReference, ...AnyStateReference[]],
+  Data extends [unknown, ...unknown[]],
 >(
-  ...states: S
-) => From<DataOf<S[number]>>;
+  ...states: StatesWith<Data>
+) => From<DataOf<Data>>;
 
 /** Says what each of these states does while it is active. `within(m)` is the machine itself. */
 export const within = opener(
   'within',
   'onEntry onExit onTick every run owns defer contains regions'.split(' '),
-) as <S extends [AnyStateReference, ...AnyStateReference[]]>(...states: S) => Within<DataOf<S[number]>>;
+) as <Data extends [unknown, ...unknown[]]>(...states: StatesWith<Data>) => Within<DataOf<Data>>;
 
 /** The child of `state` that was last active; at first `fallback`, or else the initial one. */
 export const history = /* @__PURE__ */ opener('history', []) as <D = unknown, F = unknown>(
-  state: State<D> | MachineReference,
-  fallback?: State<F> | MachineReference,
-) => HistoryTarget<D & F>;
+  state: StateReference<D>,
+  fallback?: StateReference<F>,
+) => HistoryTarget<NoInfer<D & F>>;
 
 /** All that was last active inside `state`, to any depth; at first `fallback`, or else the initial state. */
 export const deepHistory = /* @__PURE__ */ opener('deepHistory', []) as typeof history;

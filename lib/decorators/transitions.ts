@@ -14,12 +14,16 @@ export interface ChildrenField<C = unknown, I = never> {
   readonly [makes]: (input: I) => C;
 }
 
-/** In a table, a set of children with the events that they can emit. */
-export type ChildMembers<C, I> = ChildrenReference<C, I> & {
-  readonly [K in keyof C as C[K] extends Event<unknown> ? K : never]: C[K] extends Event<infer P>
-    ? Event<ChildEvent<C, P>>
-    : never;
+/** The events of `M`, which is a child of class `C` or one of its sub-machines, as its parent hears them. */
+export type EmittedEvents<C, M> = {
+  readonly [
+    K in keyof M as M[K] extends Event<unknown> | HsmDefinition ? MemberKey<M, K> : never
+  ]: M[K] extends Event<infer P> ? Event<ChildEvent<C, P>> : EmittedEvents<C, M[K]>;
 };
+
+/** In a table, a set of children with the events that they can emit. A child that takes no input may be given any. */
+export type ChildMembers<C, I> = ChildrenReference<C, [I, void] extends [void, I] ? unknown : I> &
+  EmittedEvents<C, C>;
 
 /** `K`, if that field of `M` holds a state, an event, a sub-machine or a function, and not data. */
 export type MemberKey<M, K extends keyof M> = IfDecided<

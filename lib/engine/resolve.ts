@@ -4,17 +4,13 @@ import { Handle, tick } from '../chart/handles.js';
 import type { EventNode, StateNode } from '../chart/nodes.js';
 import { HsmDefinition, mountingOf } from '../decorators/definition.js';
 import { HsmError } from '../errors/hsm-error.js';
-import { suggest } from '../errors/nearest.js';
+import { suggest, suggestEvent } from '../errors/nearest.js';
 import type { Run } from './run.js';
 
 function unknown(kind: 'event' | 'state', chart: Chart, value: unknown, known: Iterable<string>): HsmError {
   const code = kind === 'event' ? 'UNKNOWN_EVENT' : 'UNKNOWN_STATE';
   if (typeof value === 'string') {
-    // A local event that was sent by its bare name, or a shared one by a path.
-    const names = [...known];
-    const lastOf = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
-    const namesakes = kind === 'event' ? names.filter((name) => lastOf(name) === lastOf(value)) : [];
-    const hint = suggest(value, namesakes.length > 0 ? namesakes : names);
+    const hint = kind === 'event' ? suggestEvent(value, known) : suggest(value, known);
     return new HsmError(code, `${chart.name} has no ${kind} "${value}".${hint}`, {
       [kind]: value,
     });

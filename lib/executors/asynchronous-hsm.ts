@@ -16,7 +16,7 @@ import { HsmError, requirePositive } from '../errors/hsm-error.js';
 import { microtask } from '../policies/built-in.js';
 import { DeadlockDetector, type Settle } from './deadlock.js';
 import { Hsm, needsTick, notRunning, type RunUntilOptions } from './hsm.js';
-import type { EventArguments, EventName, StateId } from './names.js';
+import type { EventArguments, EventName, EventPath, StateId } from './names.js';
 import { overlap, type AwaitOperation } from './overlap.js';
 import { runOf } from './proxies.js';
 import { startPayload, type StartOptions } from './start-options.js';
@@ -186,7 +186,7 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
     await request(runOf(this), STOP);
   }
 
-  dispatch<E extends EventName<M> | Event<unknown>>(
+  dispatch<E extends EventName<M> | EventPath<M> | Event<unknown>>(
     event: E,
     ...payload: EventArguments<M, E>
   ): Promise<boolean>;

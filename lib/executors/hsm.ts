@@ -17,7 +17,7 @@ import type { Step } from '../engine/step.js';
 import { HsmError, requireListener } from '../errors/hsm-error.js';
 import { mountMachine } from '../reader/mount.js';
 import { Context } from './context.js';
-import type { EventArguments, EventName, EventPayload, StateData, StateId, StateKey } from './names.js';
+import type { EventArguments, EventName, EventPath, EventPayload, StateData, StateId } from './names.js';
 import { callThroughProxies, queriedRunOf, runOf } from './proxies.js';
 import type { StartOptions } from './start-options.js';
 import { waitUntil, type WaitOptions } from './wait-for.js';
@@ -134,7 +134,7 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   /** Cannot be called. Only with a second signature does the compiler let any executor pass as a plain `Hsm`. @hidden */
   abstract dispatch(a: never, b: never, c: never, ...rest: never): boolean | Promise<boolean>;
   /** Queues an event, runs the queue, and says whether a row took this event. */
-  abstract dispatch<E extends EventName<M> | Event<unknown>>(
+  abstract dispatch<E extends EventName<M> | EventPath<M> | Event<unknown>>(
     event: E,
     ...payload: EventArguments<M, E>
   ): boolean | Promise<boolean>;
@@ -152,7 +152,10 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   ): number | Promise<number>;
 
   /** Queues an event, for the policy to run. It may be called before `start`. */
-  sendEvent<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): void;
+  sendEvent<E extends EventName<M> | EventPath<M> | Event<unknown>>(
+    event: E,
+    ...payload: EventArguments<M, E>
+  ): void;
   sendEvent(event: unknown, payload?: unknown): void {
     const run = runOf(this);
     send(run, eventOf(run.chart, event), payload);
@@ -181,14 +184,20 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   }
 
   /** Whether a row would take this event now. It asks the guards, and runs no action. */
-  can<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): boolean;
+  can<E extends EventName<M> | EventPath<M> | Event<unknown>>(
+    event: E,
+    ...payload: EventArguments<M, E>
+  ): boolean;
   can(event: unknown, payload?: unknown): boolean {
     const run = queriedRunOf(this);
     return canTake(run, eventOf(run.chart, event), payload);
   }
 
   /** The rows that would take this event now, or the guards that refuse it. It runs no action. */
-  explain<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): Explanation;
+  explain<E extends EventName<M> | EventPath<M> | Event<unknown>>(
+    event: E,
+    ...payload: EventArguments<M, E>
+  ): Explanation;
   explain(event: unknown, payload?: unknown): Explanation {
     const run = queriedRunOf(this);
     return explain(run, eventOf(run.chart, event), payload);
@@ -203,7 +212,7 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   }
 
   /** Calls `listener` after each step in which a row took this event, or the machine emitted it. Returns its unsubscribe function. */
-  on<E extends EventName<M> | Event<unknown>>(
+  on<E extends EventName<M> | EventPath<M> | Event<unknown>>(
     event: E,
     listener: (payload: EventPayload<M, E>) => void,
   ): () => void {
@@ -245,7 +254,10 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
     goal: Goal | ((hsm: this) => boolean),
     options?: WaitOptions,
   ): Promise<void>;
-  async waitFor(goal: StateKey<M> | ((hsm: this) => boolean), options?: WaitOptions): Promise<void> {
+  async waitFor(
+    goal: StateId<M> | AnyState | HsmDefinition | ((hsm: this) => boolean),
+    options?: WaitOptions,
+  ): Promise<void> {
     const run = runOf(this);
     const state = typeof goal === 'function' ? undefined : stateOf(run, goal);
     const holds = state ? () => isActive(run.cells, state) : () => (goal as (hsm: this) => boolean)(this);

@@ -48,6 +48,16 @@ export type EventsAt<Places> =
         }[FieldsOf<M, Event<unknown>>]
     : never;
 
+/** Each event of a sub-machine at these places, as a pair of path and payload. */
+export type EventPathsAt<Places> =
+  Places extends Place<unknown, infer Prefix extends `${string}.`>
+    ? EventsAt<Places> extends infer Pair
+      ? Pair extends [infer Name extends string, infer P]
+        ? [`${Prefix}${Name}`, P]
+        : never
+      : never
+    : never;
+
 /** The id of each state at these places, and of each sub-machine itself. */
 export type PathsAt<Places> =
   Places extends Place<infer M, infer Prefix>
@@ -83,10 +93,21 @@ export type KnownEvents<M> =
 export type KnownStates<M> =
   IsOpen<M> extends true ? string : PathsAt<TreeOf<M>> extends infer Id extends string ? Id : never;
 
-// While a sub-machine is a type parameter, the next two accept the known names and wait for the rest.
+// While a sub-machine is a type parameter, `EventName` and `StateId` accept the known names and wait for the rest.
 
 /** The name of any event of a machine, its sub-machines included. */
 export type EventName<M> = MachinesAt<TreeOf<M>> extends unknown ? KnownEvents<M> : KnownEvents<M>;
+
+/**
+ * The path of any event of a sub-machine, such as `'Left.load'`, which is how a local event is sent.
+ * Types cannot tell which events are local, so the path of a shared one is refused only at run time.
+ */
+export type EventPath<M> =
+  EventPathsAt<TreeOf<M>> extends infer Pair
+    ? Pair extends [infer Path extends string, unknown]
+      ? Path
+      : never
+    : never;
 
 /** The id of any state of a machine, such as `'Playing.Song1'`. */
 export type StateId<M> =
@@ -100,7 +121,7 @@ export type StateId<M> =
 export type EventKey<M> = EventName<M> | Event<unknown>;
 
 /** A state of a machine: by id, by handle, or as the instance of a sub-machine. */
-export type StateKey<M> = StateId<M> | AnyState | HsmDefinition;
+export type StateKey<M> = StateId<M> | State | HsmDefinition | Extract<FieldAt<M, StateId<M>>, AnyState>;
 
 /** The type of the field at a path such as `'Playing.Song1'`. */
 export type FieldAt<M, Path> = Path extends keyof M
@@ -116,7 +137,7 @@ export type StateData<M, S> = (S extends string ? FieldAt<M, S> : S) extends Sta
 export type Declared<M, E> =
   E extends Event<infer P>
     ? [P]
-    : EventsAt<TreeOf<M>> extends infer Pair
+    : EventsAt<TreeOf<M>> | EventPathsAt<TreeOf<M>> extends infer Pair
       ? Pair extends [E, infer P]
         ? [P]
         : never

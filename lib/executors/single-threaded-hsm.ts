@@ -22,7 +22,7 @@ import { isUnderWay, type Run } from '../engine/run.js';
 import { CALLER, type Outcome, type Step } from '../engine/step.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm, needsTick, notRunning, type RunUntilOptions } from './hsm.js';
-import type { EventArguments, EventName, StateId } from './names.js';
+import type { EventArguments, EventName, EventPath, StateId } from './names.js';
 import { runOf } from './proxies.js';
 import { startPayload, type StartOptions } from './start-options.js';
 
@@ -91,7 +91,10 @@ export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends 
   }
 
   /** Queues an event, runs the queue, and says whether a row took this event. From an action, it only queues. */
-  dispatch<E extends EventName<M> | Event<unknown>>(event: E, ...payload: EventArguments<M, E>): boolean;
+  dispatch<E extends EventName<M> | EventPath<M> | Event<unknown>>(
+    event: E,
+    ...payload: EventArguments<M, E>
+  ): boolean;
   dispatch(event: unknown, payload?: unknown): boolean {
     const run = runOf(this);
     return request(run, eventOf(run.chart, event), payload);

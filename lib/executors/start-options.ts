@@ -1,11 +1,13 @@
 import { areCompatible, makeRow } from '../chart/assemble.js';
+import type { AnyState } from '../chart/handles.js';
 import type { TargetNode } from '../chart/nodes.js';
 import { statesLackingData } from '../chart/plan.js';
+import type { HsmDefinition } from '../decorators/definition.js';
 import { stateOf } from '../engine/resolve.js';
 import { isUnderWay, type Run } from '../engine/run.js';
 import { missingData } from '../engine/state-data.js';
 import { HsmError } from '../errors/hsm-error.js';
-import type { StateData, StateId, StateKey } from './names.js';
+import type { StateData, StateId } from './names.js';
 
 /** The options of `start`. */
 export interface StartOptions<M> {
@@ -13,7 +15,13 @@ export interface StartOptions<M> {
    * Begins in this state, or in these states of different regions, with no entry action. Their
    * timers and activities start. Whatever is left open takes its initial state.
    */
-  readonly at?: StateKey<M> | readonly StateKey<M>[] | null | undefined;
+  readonly at?:
+    | StateId<M>
+    | AnyState
+    | HsmDefinition
+    | readonly (StateId<M> | AnyState | HsmDefinition)[]
+    | null
+    | undefined;
   /** By id, the data of each state with data that `at` makes active. */
   readonly data?: { readonly [S in StateId<M>]?: StateData<M, S> } | undefined;
 }

@@ -2,7 +2,7 @@ import { Chart } from '../chart/chart.js';
 import { EventNode } from '../chart/nodes.js';
 import { listen, notify } from '../engine/listeners.js';
 import { checkOptions, type HsmOptions } from '../engine/options.js';
-import { report, reportUnhandled } from '../engine/report.js';
+import { report, reportListener, reportUnhandled } from '../engine/report.js';
 import type { HsmStatus, Run } from '../engine/run.js';
 import { Services } from '../engine/services.js';
 import type { HsmError } from '../errors/hsm-error.js';
@@ -40,6 +40,11 @@ export class RemoteMachine {
   /** Gives an error to `onError`, or else throws it as uncaught. */
   report(error: HsmError): void {
     report(this.#run, error);
+  }
+
+  /** Reports what a listener of this event threw. */
+  reportListener(event: string, cause: unknown): void {
+    reportListener(this.#run, new EventNode('signal', event), cause);
   }
 
   /** Gives an event to `onUnhandled`. */

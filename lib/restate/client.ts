@@ -3,7 +3,7 @@ import type { Event } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import type { MemberKey } from '../decorators/transitions.js';
 import { HsmError } from '../errors/hsm-error.js';
-import type { EventArguments, EventName, StateId } from '../executors/names.js';
+import type { EventArguments, EventName, EventPath, StateId } from '../executors/names.js';
 import { decode, encodeValue } from '../persist/values.js';
 import {
   recoverError,
@@ -67,7 +67,7 @@ export class MachineClient<M extends HsmDefinition> {
   }
 
   /** Runs an event, and resolves when its effect is stored. A new key's machine is started first. */
-  dispatch<E extends EventName<M> | Event<unknown>>(
+  dispatch<E extends EventName<M> | EventPath<M> | Event<unknown>>(
     event: E & string,
     ...payload: EventArguments<M, E>
   ): Promise<DispatchReply<StateId<M>>>;
@@ -76,7 +76,7 @@ export class MachineClient<M extends HsmDefinition> {
   }
 
   /** Resolves when Restate has stored an event, without waiting for it to run or hearing if it fails. */
-  sendEvent<E extends EventName<M> | Event<unknown>>(
+  sendEvent<E extends EventName<M> | EventPath<M> | Event<unknown>>(
     event: E & string,
     ...payload: EventArguments<M, E>
   ): Promise<void>;

@@ -13,7 +13,7 @@ import {
 } from './protocol.js';
 
 interface Pending {
-  readonly kind: Call['kind'] | 'ready';
+  readonly call: Call | undefined;
   resolve(value: unknown): void;
   reject(error: unknown): void;
 }
@@ -33,6 +33,7 @@ export class Connection {
   readonly waiters = new Set<() => boolean>();
 
   readonly #pending = new Map<number, Pending>();
+  readonly #listeners = new Map<number, (payload: unknown) => void>();
   readonly #closed: (ending: Ending) => void;
   #port: MessagePort | undefined;
   #lastId = READY;
@@ -40,7 +41,7 @@ export class Connection {
   constructor(options: WorkerHsmOptions, closed: (ending: Ending) => void) {
     this.mirror = new Mirror(options);
     this.#closed = closed;
-    this.ready = this.#await(READY, 'ready');
+    this.ready = this.#await(READY);
   }
 
   open(port: MessagePort): void {
@@ -66,6 +67,7 @@ export class Connection {
     try {
       this.#port?.postMessage(message, message.kind === 'join' ? [message.port] : undefined);
     } catch (cause) {
+      if (message.kind === 'start') throw notCloneable('The data of start', cause);
       if (!('event' in message)) throw cause;
       throw notCloneable(`The payload of ${message.event}`, cause, { event: message.event });
     }
@@ -82,12 +84,30 @@ export class Connection {
     if (this.ending) {
       if (call.kind === 'dispatch') this.send(call.event, call.payload);
       return new Promise((resolve, reject) => {
-        this.#answerAfterEnd({ kind: call.kind, resolve, reject });
+        this.#answerAfterEnd({ call, resolve, reject });
       });
     }
     const id = ++this.#lastId;
     this.post({ ...call, id });
-    return this.#await(id, call.kind);
+    return this.#await(id, call);
+  }
+
+  /** Has the host pass on an event's payloads. Gives the function that ends it. */
+  listen(event: string, listener: (payload: unknown) => void): () => void {
+    if (this.failure) throw this.failure;
+    if (this.ending) return () => undefined;
+    const id = ++this.#lastId;
+    this.#listeners.set(id, (payload) => {
+      try {
+        listener(payload);
+      } catch (cause) {
+        this.mirror.reportListener(event, cause);
+      }
+    });
+    this.post({ kind: 'on', id, event });
+    return () => {
+      if (this.#listeners.delete(id)) this.post({ kind: 'off', id });
+    };
   }
 
   receive(message: ToProxy): void {
@@ -104,6 +124,9 @@ export class Connection {
       case 'step':
         mirror.show(message.view);
         mirror.notify(message.event);
+        break;
+      case 'heard':
+        this.#listeners.get(message.id)?.(message.payload);
         break;
       case 'resolve':
         this.#take(message.id)?.resolve(message.value);
@@ -145,20 +168,25 @@ export class Connection {
       else this.#answerAfterEnd(pending);
     }
     this.#pending.clear();
+    this.#listeners.clear();
     this.#closed(ending);
     this.mirror.notify('stop');
   }
 
   #answerAfterEnd(pending: Pending): void {
     const { machine } = this.mirror.names;
-    if (pending.kind === 'start') pending.reject(cannotRestart(machine));
-    else if (pending.kind === 'read')
+    const { call } = pending;
+    const data = this.ending?.kind === 'ended' ? this.ending.data : undefined;
+    if (call?.kind === 'start') pending.reject(cannotRestart(machine));
+    else if (call?.kind === 'dataOf' && data?.has(call.state))
+      pending.resolve(structuredClone(data.get(call.state)));
+    else if (call?.kind === 'read' || call?.kind === 'dataOf')
       pending.reject(new HsmError('ENDED', `${machine} has ended, and its data went with its thread.`));
-    else pending.resolve(pending.kind === 'dispatch' ? false : undefined);
+    else pending.resolve(call?.kind === 'dispatch' ? false : undefined);
   }
 
-  #await(id: number, kind: Pending['kind']): Promise<unknown> {
-    return new Promise((resolve, reject) => this.#pending.set(id, { kind, resolve, reject }));
+  #await(id: number, call?: Call): Promise<unknown> {
+    return new Promise((resolve, reject) => this.#pending.set(id, { call, resolve, reject }));
   }
 
   #take(id: number): Pending | undefined {

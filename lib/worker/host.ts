@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers';
 import { MessageChannel, parentPort, type MessagePort } from 'node:worker_threads';
 import { Handle } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
-import { HsmError } from '../errors/hsm-error.js';
+import { HsmError, type HsmErrorDetails } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
 import { Hsm } from '../executors/hsm.js';
 import { hostOf } from '../host/index.js';
@@ -13,6 +13,7 @@ import {
   cannotRestart,
   notCloneable,
   type Call,
+  type Ending,
   type Names,
   type ToHost,
   type ToProxy,
@@ -23,18 +24,37 @@ function post(connection: MessagePort, message: ToProxy): void {
   connection.postMessage(message);
 }
 
+/** Posts a message that holds a value of the user's. */
+function postValue(connection: MessagePort, message: ToProxy, what: string, details: HsmErrorDetails): void {
+  try {
+    post(connection, message);
+  } catch (cause) {
+    throw notCloneable(what, cause, details);
+  }
+}
+
+/** Does work that no call waits for, so that its error goes to the proxy's `onError`. */
+function reportingTo(connection: MessagePort, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    post(connection, { kind: 'report', error: pack(error) });
+  }
+}
+
 /** Serves one executor to any number of connections. They are all that keeps the thread alive. */
 class Server {
   readonly #hsm: Hsm;
   readonly #names: Names;
-  readonly #connections = new Set<MessagePort>();
+  /** Each with what ends its `on` listeners, by their ids. */
+  readonly #connections = new Map<MessagePort, Map<number, () => void>>();
   /** The connections that want every step, and not only those that change the view. */
   readonly #watchers = new Set<MessagePort>();
   #view: View;
   /** Whether the machine has ended or been told to. */
   #closing = false;
-  /** Whether the proxies have been told of the end. */
-  ended = false;
+  /** Set once the proxies have been told of the end. */
+  ending: Ending | undefined;
 
   constructor(hsm: Hsm) {
     const host = hostOf(hsm);
@@ -52,7 +72,8 @@ class Server {
   }
 
   serve(connection: MessagePort): void {
-    this.#connections.add(connection);
+    const listeners = new Map<number, () => void>();
+    this.#connections.set(connection, listeners);
     connection.on('message', (message: ToHost) => {
       this.#receive(connection, message);
     });
@@ -61,27 +82,39 @@ class Server {
       throw error;
     });
     connection.on('close', () => {
+      for (const unlisten of listeners.values()) unlisten();
       this.#connections.delete(connection);
       this.#watchers.delete(connection);
     });
-    post(connection, { kind: this.ended ? 'ended' : 'ready', names: this.#names, view: this.#view });
+    post(connection, this.ending ?? { kind: 'ready', names: this.#names, view: this.#view });
   }
 
   #stepped(event: string): void {
     const { status, activeStates } = this.#hsm;
     const changed = status !== this.#view.status || activeStates !== this.#view.activeStates;
     const view = (this.#view = { status, activeStates });
-    for (const connection of changed ? this.#connections : this.#watchers)
+    for (const connection of changed ? this.#connections.keys() : this.#watchers)
       post(connection, { kind: 'step', event, view });
     if (status === 'running') return;
     this.#closing = true;
     // After the microtasks that answer the last calls. Each proxy then closes its own connection, so
     // that the events still on their way reach `onUnhandled`.
     setImmediate(() => {
-      this.ended = true;
-      for (const connection of this.#connections)
-        post(connection, { kind: 'ended', names: this.#names, view });
+      this.ending = { kind: 'ended', names: this.#names, view, data: this.#lastData() };
+      for (const connection of this.#connections.keys()) post(connection, this.ending);
     });
+  }
+
+  #lastData(): Map<string, unknown> {
+    const data = new Map<string, unknown>();
+    for (const { id } of hostOf(this.#hsm).chart.states.filter((state) => state.data)) {
+      try {
+        data.set(id, structuredClone(this.#hsm.dataOf(id)));
+      } catch {
+        // It stays behind, and whoever asks for it is told so.
+      }
+    }
+    return data;
   }
 
   #receive(connection: MessagePort, message: ToHost): void {
@@ -90,21 +123,33 @@ class Server {
     } else if (message.kind === 'watch') {
       this.#watchers[message.on ? 'add' : 'delete'](connection);
     } else if (message.kind === 'send') {
-      try {
-        this.#hsm.sendEvent(message.event, message.payload);
-      } catch (error) {
-        post(connection, { kind: 'report', error: pack(error) });
-      }
+      reportingTo(connection, () => this.#hsm.sendEvent(message.event, message.payload));
+    } else if (message.kind === 'on') {
+      reportingTo(connection, () => this.#listen(connection, message.id, message.event));
+    } else if (message.kind === 'off') {
+      const listeners = this.#connections.get(connection);
+      listeners?.get(message.id)?.();
+      listeners?.delete(message.id);
     } else {
       void this.#answer(connection, message);
     }
   }
 
+  #listen(connection: MessagePort, id: number, event: string): void {
+    const unlisten = this.#hsm.on(event, (payload) => {
+      reportingTo(connection, () =>
+        postValue(connection, { kind: 'heard', id, payload }, `The payload of ${event}`, { event }),
+      );
+    });
+    this.#connections.get(connection)?.set(id, unlisten);
+  }
+
   async #answer(connection: MessagePort, call: Call & { id: number }): Promise<void> {
     const { id } = call;
     try {
-      // A field is posted at once, before a queued event can change it.
+      // A value is posted at once, before a queued event can change it.
       if (call.kind === 'read') this.#read(connection, id, call.field);
+      else if (call.kind === 'dataOf') this.#readData(connection, id, call.state);
       else post(connection, { kind: 'resolve', id, value: await this.#perform(call) });
     } catch (error) {
       post(connection, { kind: 'reject', id, error: pack(error) });
@@ -120,7 +165,7 @@ class Server {
     }
     if (call.kind !== 'start') return undefined;
     if (this.#closing) throw cannotRestart(this.#names.machine);
-    if (hsm.status === 'idle') return hsm.start();
+    if (hsm.status === 'idle' || call.options?.at != null) return hsm.start(call.options);
     // A second start is not passed on: queued behind the last exit actions, it would begin afresh.
     // It only waits for the step under way, which may be the first start, whoever made that.
     return hsm.waitFor(() => true);
@@ -134,11 +179,12 @@ class Server {
       throw new HsmError('INVALID_ARGUMENT', message, { member: field });
     }
     const value: unknown = Reflect.get(machine, field);
-    try {
-      post(connection, { kind: 'resolve', id, value });
-    } catch (cause) {
-      throw notCloneable(`The field ${field}`, cause, { member: field });
-    }
+    postValue(connection, { kind: 'resolve', id, value }, `The field ${field}`, { member: field });
+  }
+
+  #readData(connection: MessagePort, id: number, state: string): void {
+    const value = this.#hsm.dataOf(state);
+    postValue(connection, { kind: 'resolve', id, value }, `The data of ${state}`, { state });
   }
 }
 
@@ -168,7 +214,7 @@ export function hostMachine<M extends HsmDefinition>(hsm: Hsm<M>): void {
   const { port1: connection, port2: farEnd } = new MessageChannel();
   const forward = (error: HsmError): void => {
     // After the last word nobody reads the connection, but the spawner still hears of an uncaught error.
-    if (server.ended) throw error;
+    if (server.ending) throw error;
     post(connection, { kind: 'report', error: pack(error) });
   };
   host.configure({ policy: options.policy ?? microtask(), onError: options.onError ?? forward });

@@ -1,5 +1,5 @@
 import { HsmError } from '../errors/hsm-error.js';
-import { suggest } from '../errors/nearest.js';
+import { suggest, suggestEvent } from '../errors/nearest.js';
 import { RemoteMachine } from '../host/index.js';
 import type { Names, View } from './protocol.js';
 
@@ -39,7 +39,8 @@ export class Mirror extends RemoteMachine {
     if (typeof name !== 'string')
       throw new HsmError(code, `Give the ${kind} of ${machine} by name: only names cross threads.`);
     if (known && !known.has(name)) {
-      const message = `${machine} has no ${kind} "${name}".${suggest(name, known.keys())}`;
+      const hint = kind === 'event' ? suggestEvent(name, known.keys()) : suggest(name, known.keys());
+      const message = `${machine} has no ${kind} "${name}".${hint}`;
       throw new HsmError(code, message, { [kind]: name });
     }
   }

@@ -3,6 +3,8 @@
 // Each proxy has a connection of its own straight to the host, which keeps its calls in order. Only the
 // thread that spawned the worker learns why it died, so every other one also has a control port to that.
 import type { MessagePort } from 'node:worker_threads';
+import type { HsmDefinition } from '../decorators/definition.js';
+import type { StartOptions } from '../executors/start-options.js';
 import type { HsmStatus } from '../executors/types.js';
 import { HsmError, reasonOf, type HsmErrorDetails } from '../errors/hsm-error.js';
 import type { Packed } from './packing.js';
@@ -22,7 +24,9 @@ export interface View {
 }
 
 export type Call =
-  | { readonly kind: 'start' | 'stop' | 'leave' }
+  | { readonly kind: 'stop' | 'leave' }
+  | { readonly kind: 'start'; readonly options: StartOptions<HsmDefinition> | undefined }
+  | { readonly kind: 'dataOf'; readonly state: string }
   | { readonly kind: 'dispatch'; readonly event: string; readonly payload: unknown }
   | { readonly kind: 'read'; readonly field: string };
 
@@ -36,16 +40,25 @@ export type ToHost =
   | (Call & { readonly id: number })
   | { readonly kind: 'send'; readonly event: string; readonly payload: unknown }
   | { readonly kind: 'watch'; readonly on: boolean }
+  | { readonly kind: 'on'; readonly id: number; readonly event: string }
+  | { readonly kind: 'off'; readonly id: number }
   | Join;
 
 /** The last word on a machine. */
 export type Ending =
-  | { readonly kind: 'ended'; readonly names: Names; readonly view: View }
+  | {
+      readonly kind: 'ended';
+      readonly names: Names;
+      readonly view: View;
+      /** By id, what `dataOf` gave at the end, where that can be cloned. A final state's data is a result. */
+      readonly data: ReadonlyMap<string, unknown>;
+    }
   | { readonly kind: 'died'; readonly error: Packed };
 
 export type ToProxy =
   | { readonly kind: 'ready'; readonly names: Names; readonly view: View }
   | { readonly kind: 'step'; readonly event: string; readonly view: View }
+  | { readonly kind: 'heard'; readonly id: number; readonly payload: unknown }
   | { readonly kind: 'resolve'; readonly id: number; readonly value: unknown }
   | { readonly kind: 'reject'; readonly id: number; readonly error: Packed }
   | { readonly kind: 'report'; readonly error: Packed }

@@ -2,21 +2,41 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 import type { AnyState, Event } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
+import type { ChildrenField } from '../decorators/transitions.js';
 import { requireListener } from '../errors/hsm-error.js';
 import '../executors/hsm.js'; // for Symbol.asyncDispose, where the runtime has none
-import type { EventArguments, EventName, FieldsOf, IsOpen, StateId } from '../executors/names.js';
+import type {
+  EventArguments,
+  EventName,
+  EventPath,
+  EventPayload,
+  FieldsOf,
+  IsOpen,
+  StateData,
+  StateId,
+} from '../executors/names.js';
+import type { StartOptions } from '../executors/start-options.js';
 import type { HsmStatus } from '../executors/types.js';
 import type { WaitOptions } from '../executors/wait-for.js';
 import type { Connection } from './connection.js';
 
-/** The name of a field of a machine that holds data: not a state, an event or a method. */
+/** The name of a field of a machine that holds data: not a state, an event, a set of children or a method. */
 export type DataField<M> =
   IsOpen<M> extends true
     ? string
     : Exclude<
         keyof M & string,
-        FieldsOf<M, AnyState | Event<unknown> | HsmDefinition | ((...args: never[]) => unknown)>
+        FieldsOf<
+          M,
+          AnyState | ChildrenField | Event<unknown> | HsmDefinition | ((...args: never[]) => unknown)
+        >
       >;
+
+/** The options of a proxy's `start`: those of an executor's, with states by id. */
+export interface WorkerStartOptions<M> extends Pick<StartOptions<M>, 'data'> {
+  /** Begins in this state, or in these states of different regions, with no entry action. */
+  readonly at?: StateId<M> | readonly StateId<M>[] | null | undefined;
+}
 
 /** A machine on another thread. Use it as the type of a parameter that takes either kind of proxy. */
 export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
@@ -47,8 +67,10 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
   }
 
   /** Enters the initial states. While running it does nothing; after the end it rejects with `ENDED`. */
-  async start(): Promise<void> {
-    await this.#connection.call({ kind: 'start' });
+  async start(options?: WorkerStartOptions<M>): Promise<void> {
+    const { at, data } = (options ?? {}) as WorkerStartOptions<HsmDefinition>;
+    for (const state of [at ?? []].flat()) this.#connection.mirror.require('state', state);
+    await this.#connection.call({ kind: 'start', options: at == null ? undefined : { at, data } });
   }
 
   /** Stops the machine for every thread, and so lets its own thread exit. */
@@ -61,7 +83,7 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
    *
    * @throws If the name is undeclared, the payload cannot be cloned, or the machine's thread has died.
    */
-  sendEvent<E extends EventName<M> | Event<unknown>>(
+  sendEvent<E extends EventName<M> | EventPath<M> | Event<unknown>>(
     event: E & string,
     ...payload: EventArguments<M, E>
   ): void;
@@ -75,7 +97,7 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
    *
    * @throws At once, if the name is undeclared or the payload cannot be cloned.
    */
-  dispatch<E extends EventName<M> | Event<unknown>>(
+  dispatch<E extends EventName<M> | EventPath<M> | Event<unknown>>(
     event: E & string,
     ...payload: EventArguments<M, E>
   ): Promise<boolean>;
@@ -88,6 +110,27 @@ export abstract class WorkerHsm<M extends HsmDefinition = HsmDefinition> {
   read<F extends DataField<M>>(field: F): Promise<F extends keyof M ? M[F] : unknown>;
   read(field: string): Promise<unknown> {
     return this.#connection.call({ kind: 'read', field: String(field) });
+  }
+
+  /** A clone of a state's data, or undefined while it is not active. Like `read`, it waits for no event. */
+  dataOf<S extends StateId<M>>(state: S): Promise<StateData<M, S> | undefined>;
+  dataOf(state: string): Promise<unknown> {
+    this.#connection.mirror.require('state', state);
+    return this.#connection.call({ kind: 'dataOf', state });
+  }
+
+  /**
+   * Calls `listener` with a clone of the payload, each time a row took this event or the machine emitted it.
+   * It hears of all that this proxy sends afterwards. Returns its unsubscribe function.
+   */
+  on<E extends EventName<M> | EventPath<M>>(
+    event: E,
+    listener: (payload: EventPayload<M, E>) => void,
+  ): () => void;
+  on(event: string, listener: (payload: never) => void): () => void {
+    this.#connection.mirror.require('event', event);
+    requireListener(listener);
+    return this.#connection.listen(event, listener as (payload: unknown) => void);
   }
 
   /** Calls `listener` with this proxy after each step, until the end. Returns its unsubscribe function. */

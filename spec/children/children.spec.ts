@@ -209,6 +209,19 @@ onBothExecutors('children', (start) => {
     expect([...hsm.machine.log]).to.deep.equal(['open a', 'a at 1']);
   });
 
+  it('may be of the very class that is being built', async () => {
+    const Tree: new () => HsmDefinition & { branches: Children } = defineMachine()
+      .states('Growing')
+      .children(
+        'branches',
+        () => Tree,
+        children(() => new Tree()),
+      )
+      .build();
+    const { branches } = (await start(new Tree())).machine;
+    expect(branches.spawn('a').machine).to.be.instanceOf(Tree);
+  });
+
   it('work in the builder', async () => {
     const Built = defineMachine()
       .states('Open', 'Closed')

@@ -14,6 +14,7 @@ import {
   immediate,
   within,
   type Self,
+  type Row,
 } from 'hsmith';
 import { ManualClock } from 'hsmith/testing';
 import { failureOf, flush, machine, onBothExecutors, recorder, thrownBy } from '../support/index.js';
@@ -246,8 +247,8 @@ describe('a way into a state with data', () => {
     expect(faultOf('A D$ go', (m) => [from(m.A).on(m.go).to(m.D).with(String)])).to.contain(
       'nothing follows',
     );
-    expect(faultOf('A go', (m) => [from(m.A).on(m.go).with(String).when(Boolean).to(m.A)])).to.contain(
-      'before with()',
-    );
+    expect(
+      faultOf('A go', (m) => [(from(m.A).on(m.go).with(String) as Row<string>).when(Boolean).to(m.A)]),
+    ).to.contain('before with()');
   });
 });

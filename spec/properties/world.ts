@@ -17,7 +17,7 @@ export interface Outside {
   readonly status: string;
   readonly activeStates: readonly string[];
   subscribe(listener: () => void): unknown;
-  on(event: string, listener: (payload: unknown) => void): unknown;
+  on(event: string, listener: (payload: unknown) => void): () => void;
 }
 
 /** What happened during one command. The docs promise no order between these lists. */

@@ -75,8 +75,10 @@ export class ReferenceHsm extends Interpreter {
     this.listeners.push({ listener });
   }
 
-  on(event: string, listener: (payload: unknown) => void): void {
-    this.listeners.push({ event, listener });
+  on(event: string, listener: (payload: unknown) => void): () => void {
+    const added = { event, listener };
+    this.listeners.push(added);
+    return () => (this.listeners = this.listeners.filter((each) => each !== added));
   }
 
   /** Moves the time forward. Timers fall due in order of deadline, then of creation. */

@@ -57,7 +57,7 @@ describe('the types of the builder', () => {
         const plain: Hsm = gate;`,
     );
     refuses('a misspelt state', gate('from(m.«Lockd¦Locked»)'), /'Lockd' does not exist/);
-    refuses('an event as a state', gate('from(m.«push¦Free»)'), /'Event(<void>)?' is not.*'StateReference'/);
+    refuses('an event as a state', gate('from(m.«push¦Free»)'), /'Event(<void>)?' is not.*'StateReference/);
     refuses(
       'a guard of another payload',
       gate('from(m.Free).on(m.coin).when((cents: «string¦number») => true)'),

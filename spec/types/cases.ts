@@ -12,8 +12,8 @@ export const DECORATORS: Record<string, ts.CompilerOptions> = {
 
 const PRELUDE = `
 import {
-  Action, Activity, AsynchronousHsm, Event, Guard, Hsm, HsmDefinition, HsmError, OrthogonalDefinition, Persist,
-  SingleThreadedHsm, State, Transitions, anyEvent, deepHistory, defineMachine, from, history, tick, within,
+  Action, Activity, AsynchronousHsm, Children, Event, Guard, Hsm, HsmDefinition, HsmError, OrthogonalDefinition, Persist,
+  SingleThreadedHsm, State, Transitions, anyEvent, children, deepHistory, defineMachine, from, history, tick, within,
   type EventArguments, type EventKey, type EventName, type EventPayload, type Self, type StateId,
 } from 'hsmith';
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : { got: A };

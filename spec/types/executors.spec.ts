@@ -133,7 +133,7 @@ describe('the types of both executors', () => {
   refuses(
     'a class in place of an instance',
     using('new SingleThreadedHsm(«Oven¦new Oven()»);'),
-    /'typeof Oven' is not assignable to parameter of type 'HsmDefinition'/,
+    /'typeof Oven' is not assignable to parameter of type 'HsmDefinition/,
   );
   refuses(
     'one of several names, without the payload that one of them needs',

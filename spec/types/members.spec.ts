@@ -46,7 +46,7 @@ describe('the types of members', () => {
   refuses(
     'a misspelt option',
     machine('@State({ «initail¦initial»: true }) Busy!: State;'),
-    /'initail' does not exist in type 'StateOptions'/,
+    /'initail' does not exist in type 'StateOptions/,
   );
   refuses(
     'a sub-machine that is no machine',

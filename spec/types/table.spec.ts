@@ -28,13 +28,13 @@ describe('the types of a table', () => {
     ['a misspelt inner state', 'from(m.Heating.«Bakin¦Baking»)', /'Bakin' does not exist.*mean 'Baking'/],
     ['data as a member', 'from(m.«dish¦Idle»)', /Property 'dish' does not exist/],
     ['the reserved name', 'from(m.«hsm¦Idle»)', /Property 'hsm' does not exist/],
-    ['an event as a source', 'from(m.«open¦Idle»)', /'Event(<void>)?' is not assignable.*StateReference'/],
+    ['an event as a source', 'from(m.«open¦Idle»)', /'Event(<void>)?' is not assignable.*StateReference/],
     [
       'an event as a target',
       'from(m.Idle).to(m.«open¦Broken»)',
       /'Event(<void>)?' is not.*(Target|Reference)/,
     ],
-    ['an event in within', 'within(m.«open¦Idle»)', /'Event(<void>)?' is not assignable.*StateReference'/],
+    ['an event in within', 'within(m.«open¦Idle»)', /'Event(<void>)?' is not assignable.*StateReference/],
     [
       'an event in history',
       'from(m).to(history(m.«open¦Heating»))',

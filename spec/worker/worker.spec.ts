@@ -1,10 +1,7 @@
 import { once, on } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { Worker, threadId, type MessagePort } from 'node:worker_threads';
 import { expect } from 'chai';
-import { buildSync } from 'esbuild';
 import { AsynchronousHsm, HsmError } from 'hsmith';
 import {
   connectMachine,
@@ -15,6 +12,7 @@ import {
   type WorkerHsm,
 } from 'hsmith/worker';
 import { flush } from '../support/index.js';
+import { bundled } from './fixtures/bundled.js';
 import { Ledger } from './fixtures/ledger.js';
 import type { GuestData, HostData } from './fixtures/thread.js';
 
@@ -34,29 +32,13 @@ function errorCatcher() {
 }
 
 describe('hsmith/worker', () => {
-  let folder: string;
-  let file: string;
+  const file = bundled('thread.ts');
   const spawned: SpawnedHsm<Ledger>[] = [];
 
-  // Bundled once, since a thread that loads the compiler takes seconds to start.
-  before(() => {
-    folder = mkdtempSync(path.join(tmpdir(), 'hsmith-worker-'));
-    file = path.join(folder, 'thread.js');
-    const entryPoints = [path.join(__dirname, 'fixtures/thread.ts')];
-    buildSync({
-      entryPoints,
-      outfile: file,
-      bundle: true,
-      platform: 'node',
-      target: 'node20',
-      keepNames: true,
-    });
-  });
   afterEach(() => Promise.all(spawned.splice(0).map((hsm) => hsm.terminate())));
-  after(() => rmSync(folder, { recursive: true }));
 
   async function spawn(workerData: HostData = {}, options?: SpawnOptions) {
-    const hsm = await spawnMachine<Ledger>(file, { workerData, ...options });
+    const hsm = await spawnMachine<Ledger>(file(), { workerData, ...options });
     spawned.push(hsm);
     return hsm;
   }
@@ -69,7 +51,7 @@ describe('hsmith/worker', () => {
 
   function guest(hsm: WorkerHsm<Ledger>, task: GuestData['task'], name?: string) {
     const port = hsm.openPort();
-    return new Worker(file, { workerData: { port, task, name }, transferList: [port] });
+    return new Worker(file(), { workerData: { port, task, name }, transferList: [port] });
   }
 
   for (const executor of ['SingleThreadedHsm', 'AsynchronousHsm'] as const) {
@@ -220,7 +202,7 @@ describe('hsmith/worker', () => {
       }
       expect(await rejection(hsm.read('tools'))).to.include({ code: 'NOT_CLONEABLE', member: 'tools' });
       expect(await hsm.read('notes')).to.deep.equal([]);
-      expect((await rejection(spawnMachine(file, { workerData: () => 1 }))).code).to.equal('NOT_CLONEABLE');
+      expect((await rejection(spawnMachine(file(), { workerData: () => 1 }))).code).to.equal('NOT_CLONEABLE');
     });
 
     it('includes a wrong file name, port or use of hostMachine', async () => {
@@ -354,7 +336,7 @@ describe('hsmith/worker', () => {
     });
 
     it('while loading, spawnMachine rejects', async () => {
-      const missing = await rejection(spawnMachine(path.join(folder, 'missing.js')));
+      const missing = await rejection(spawnMachine(path.join(__dirname, 'missing.js')));
       expect(missing.code).to.equal('WORKER_DIED');
       expect(missing.cause).to.have.property('code', 'MODULE_NOT_FOUND');
       expect((await rejection(spawnMachine('if (', { eval: true }))).cause).to.be.instanceOf(SyntaxError);

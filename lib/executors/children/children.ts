@@ -3,6 +3,7 @@ import { assertSound, type Chart } from '../../chart/chart.js';
 import type { ChildrenNode } from '../../chart/nodes.js';
 import { notMounted, type HsmDefinition, type MachineClass } from '../../decorators/definition.js';
 import { refuse2018Form } from '../../decorators/dialect.js';
+import type { ChildrenDecorator } from '../../decorators/field-checks.js';
 import { decorator, type FieldDecorator } from '../../decorators/members.js';
 import type { Member } from '../../decorators/metadata.js';
 import type { ChildrenField } from '../../decorators/transitions.js';
@@ -126,8 +127,10 @@ export function children<C extends HsmDefinition, I = void>(
 }
 
 /** Marks a field as a set of children of this class. For a class that is not yet defined, such as its own, give `() => Class`. */
-export function Children(machine: MachineClass | (() => unknown)): FieldDecorator;
-export function Children(machine: unknown, ...rest: unknown[]): FieldDecorator {
+export function Children<C extends HsmDefinition>(
+  machine: MachineClass<C> | (() => MachineClass<C>),
+): ChildrenDecorator<C>;
+export function Children(machine: unknown, ...rest: unknown[]): unknown {
   refuse2018Form('Children', machine);
   if (rest.length > 0)
     throw new HsmError(
