@@ -3,6 +3,7 @@ import type { ActivityTask, EventNode, StateNode, Task } from '../chart/nodes.js
 import type { Clock } from '../clock/clock.js';
 import { LINK, type HsmDefinition } from '../decorators/definition.js';
 import { isIn } from '../engine/configuration.js';
+import { emit } from '../engine/emit.js';
 import { open } from '../engine/event-loop.js';
 import { captureImage, placeImage, resumeImage, type MachineImage } from '../engine/image.js';
 import { deliver, jobsOf } from '../engine/jobs.js';
@@ -99,9 +100,9 @@ export class Host {
 
   // Watching steps. Each of these gives the function that ends it.
 
-  /** Calls `listener` after each step, until the machine ends. */
-  listen(listener: StepListener): () => void {
-    return listen(this.#run, listener);
+  /** Calls `listener` after each step, until the machine ends. With `traced`, also for an event emitted between steps. */
+  listen(listener: StepListener, { traced = false } = {}): () => void {
+    return listen(this.#run, listener, traced);
   }
 
   /** Calls `listener` after each step, through ends and restarts. With `traced`, steps keep a trace for it. */
@@ -119,6 +120,11 @@ export class Host {
   /** Queues an event, and leaves it to the policy. */
   send(event: EventNode, payload: unknown): void {
     send(this.#run, event, payload);
+  }
+
+  /** Emits an event, as the machine's own code would. */
+  emit(event: EventNode, payload: unknown): void {
+    emit(this.#run, event, payload);
   }
 
   /** Queues an event without telling the policy; with `first`, ahead of all that were sent. */

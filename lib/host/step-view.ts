@@ -1,5 +1,5 @@
 import type { EventNode, RowNode, StateNode } from '../chart/nodes.js';
-import type { Step } from '../engine/step.js';
+import type { Step, Trace } from '../engine/step.js';
 
 /** A step under way, as the guard, action or hook that it has called may see it. Do not keep it. */
 export class StepView {
@@ -53,6 +53,11 @@ export class StepView {
   /** The rows taken so far, if the step keeps a trace. */
   get rowsTaken(): readonly RowNode[] {
     return this.#step.trace?.taken ?? [];
+  }
+
+  /** The events that it has emitted so far. */
+  get emitted(): Trace['heard'] {
+    return this.#step.hasMacrostep ? this.#step.macrostep.emitted : [];
   }
 
   /** The same text wherever the rest of the step would go alike, given the same states and answers. */

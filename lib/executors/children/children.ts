@@ -92,7 +92,8 @@ function assertChildrenSound(chart: Chart, synchronous: boolean): void {
     for (const { type } of children) charts.add(assertSound(chartOfClass(type), synchronous));
 }
 
-function attach(executor: object, node: ChildrenNode): void {
+/** Ties the set in a field to the executor that has mounted it. @internal */
+export function attach(executor: object, node: ChildrenNode): void {
   const hsm = executor as Hsm;
   const set = (hsm.cells[node.owner] as Record<string, unknown>)[node.field];
   const binding = set instanceof ChildSet ? set.binding() : undefined;
