@@ -1,38 +1,67 @@
 // A machine's table, made runnable without the machine.
+import type { Chart } from '../chart/chart.js';
 import type { Method, UserFunction } from '../chart/nodes.js';
-import { HsmDefinition } from '../decorators/definition.js';
+import { HsmDefinition, type MachineClass } from '../decorators/definition.js';
 import { AsynchronousHsm } from '../executors/asynchronous-hsm.js';
-import { hostOf } from '../host/index.js';
+import { attach, children } from '../executors/children/children.js';
+import { hostOf, hostOfMachine, type Host } from '../host/index.js';
 import { soundChartOf } from '../reader/chart-of.js';
 import { charts } from '../reader/read-chart.js';
-import { standInChart } from '../testing/stand-in.js';
+import { standInChart, type StandIns } from '../testing/stand-in.js';
 import type { Subject } from './subject.js';
 
 const SUPPOSED_MS = 3000;
 
 export const SIMULATION_RULES = `Only the table runs. Actions do nothing; activities and computed delays take 3 s.
 Guards say yes, but no on rows without a trigger. A payload such as {"isReady": false} gives other answers by name,
-and there false makes an activity reject.`;
+and there false makes an activity reject. with() passes its payload on. Children are simulated too: the page can
+spawn one, and emit for it.`;
 
-/** An executor that follows a machine's rows by the rules above. */
-export function simulationOf(subject: Subject): AsynchronousHsm {
-  const original = soundChartOf(subject);
-  const guards = new Set(original.rows.flatMap((row) => row.conditions.map(({ guard }) => guard.index)));
-  const functionFor = ({ name, index, runs }: Method): UserFunction => {
-    const answerIn = (payload: unknown): unknown => new Map(Object.entries(payload ?? {})).get(name);
-    if (guards.has(index)) return (payload) => answerIn(payload) ?? !hostOf(hsm).step?.isEventless;
+const hostFor = (machine: unknown): Host => hostOfMachine(machine as HsmDefinition) as Host;
+
+function standInsFor({ rows }: Chart): (method: Method) => UserFunction {
+  const guards = new Set(rows.flatMap((row) => row.conditions.map(({ guard }) => guard.index)));
+  const mappings = new Set(rows.flatMap((row) => row.mappings.map(({ method }) => method.index)));
+  return ({ name, label, index, runs }) => {
+    const answerIn = (payload: unknown): unknown => {
+      const answers = new Map(Object.entries(payload ?? {}));
+      return answers.get(label) ?? answers.get(name);
+    };
+    if (guards.has(index)) {
+      return function (payload) {
+        return answerIn(payload) ?? !hostFor(this).step?.isEventless;
+      };
+    }
+    if (mappings.has(index)) return (payload) => payload;
     if (runs.length === 0) return () => SUPPOSED_MS;
     return async (_signal, payload) => {
       await new Promise((resolve) => setTimeout(resolve, SUPPOSED_MS));
       if (answerIn(payload) === false) throw new Error('the payload asked for a rejection');
     };
   };
-  const chart = standInChart(original, {
-    functionFor,
-    entered() {},
-    raise: (event) => hostOf(hsm).raise(event, undefined),
-  });
-  class Simulation extends HsmDefinition {}
+}
+
+type SimulatedClass = new () => HsmDefinition;
+
+/** One instance stands for a machine and all its sub-machines. `made` has the classes so far, since a tree has its own as a child. */
+function simulatedClassOf(
+  original: Chart,
+  made: Map<Chart, SimulatedClass>,
+  raise: StandIns['raise'],
+): SimulatedClass {
+  const known = made.get(original);
+  if (known) return known;
+  const chart = standInChart(original, { functionFor: standInsFor(original), entered() {}, raise });
+  class Simulation extends HsmDefinition {
+    constructor() {
+      super();
+      for (const { field, type } of chart.children)
+        Object.defineProperty(this, field, { value: children(() => new (type as SimulatedClass)()) });
+    }
+  }
+  Object.defineProperty(Simulation, 'name', { value: original.name });
+  made.set(original, Simulation);
+  charts.set(Simulation, chart);
   chart.mountings.push({
     type: Simulation,
     state: chart.states[0],
@@ -41,7 +70,25 @@ export function simulationOf(subject: Subject): AsynchronousHsm {
     handles: [],
     persisted: [],
   });
-  charts.set(Simulation, chart);
+  // So methods keep their paths in the picture, which are the names that a payload answers by.
+  for (const method of chart.methods) Object.assign(method, { owner: 0 });
+  chart.children.forEach((set, index) => {
+    const type = simulatedClassOf(soundChartOf(original.children[index].type as MachineClass), made, raise);
+    Object.assign(set, {
+      owner: 0,
+      field: set.id,
+      type,
+      attach: (executor: object) => attach(executor, set),
+    });
+  });
+  return Simulation;
+}
+
+/** An executor that follows a machine's rows by the rules above. */
+export function simulationOf(subject: Subject): AsynchronousHsm {
+  const Simulation = simulatedClassOf(soundChartOf(subject), new Map(), (event) =>
+    hostOf(hsm).raise(event, undefined),
+  );
   // The page shows the errors.
   const hsm: AsynchronousHsm = new AsynchronousHsm(new Simulation(), { onError() {} });
   return hsm;

@@ -2,7 +2,6 @@
 import type { StateInfo } from '../chart/chart-info.js';
 import type { RowInfo, TargetInfo } from '../chart/row-info.js';
 import { Keys } from './keys.js';
-import { renameInRow, renameInState } from './member-names.js';
 import type { Subject } from './subject.js';
 import { behaviourOf, oneLine, phrasesOf, wrap } from './words.js';
 
@@ -70,7 +69,7 @@ export class Figure {
   readonly #marks = new Map<string, Box>();
   readonly #keys = new Keys();
 
-  constructor({ chart, active, nameIn }: Subject) {
+  constructor({ chart, active }: Subject) {
     const states = [chart.root, ...chart.states];
     // States choose their keys first, so that a state named like its machine keeps its name.
     const keys = chart.states.map(({ id }) => this.#keys.take(id));
@@ -82,7 +81,7 @@ export class Figure {
         key: keys[index],
         kind: state.kind,
         title: oneLine(titles.get(state.id) ?? chart.name) || '(unnamed)',
-        notes: behaviourOf(renameInState(state, nameIn)).flatMap((phrase) => wrap(phrase)),
+        notes: behaviourOf(state).flatMap((phrase) => wrap(phrase)),
         active: active.has(state.id),
         parent,
         states: [],
@@ -96,7 +95,7 @@ export class Figure {
       if (initial.length > 0) this.#lead(this.#mark(this.#box(id), 'initial'), initial);
     }
     chart.rows.forEach((row, index) => {
-      this.#addRow(renameInRow(row, nameIn), index);
+      this.#addRow(row, index);
     });
   }
 

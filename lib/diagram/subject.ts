@@ -1,9 +1,8 @@
-import type { ChartInfo } from '../chart/chart-info.js';
 import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
-import { chartOf, soundChartOf } from '../reader/chart-of.js';
-import { memberNamerOf, type MemberNamer } from './member-names.js';
+import { soundChartOf } from '../reader/chart-of.js';
+import { labelledChartOf, type LabelledChart } from './labelled-chart.js';
 
 /** The options of every format. */
 export interface DiagramOptions {
@@ -13,14 +12,17 @@ export interface DiagramOptions {
 
 /** What is to be drawn. @internal */
 export interface Subject {
-  readonly chart: ChartInfo;
+  readonly chart: LabelledChart;
   /** The highlighted states and their ancestors, without the root. */
   readonly active: ReadonlySet<string>;
-  readonly nameIn: MemberNamer;
 }
 
 /** Checks the arguments that all formats take. @internal */
-export function subjectOf(machine: MachineClass | HsmDefinition, options?: DiagramOptions): Subject {
+export function subjectOf(
+  machine: MachineClass | HsmDefinition,
+  options?: DiagramOptions,
+  names: 'short' | 'full' = 'short',
+): Subject {
   const given: unknown = machine;
   if (typeof given === 'object' && given !== null && 'activeStates' in given && 'dispatch' in given) {
     throw new HsmError(
@@ -28,7 +30,7 @@ export function subjectOf(machine: MachineClass | HsmDefinition, options?: Diagr
       'A diagram is of a machine, not of its executor. Pass hsm.machine, and { active: hsm.activeStates }.',
     );
   }
-  const chart = chartOf(machine);
+  const chart = labelledChartOf(soundChartOf(machine), names);
   const ids: unknown = options?.active ?? [];
   if (!Array.isArray(ids) || !ids.every((id) => typeof id === 'string')) {
     throw new HsmError('INVALID_ARGUMENT', 'active must be an array of state ids, such as hsm.activeStates.');
@@ -42,5 +44,5 @@ export function subjectOf(machine: MachineClass | HsmDefinition, options?: Diagr
     }
     for (let each: string | undefined = id; each; each = parents.get(each)) active.add(each);
   }
-  return { chart, active, nameIn: memberNamerOf(soundChartOf(machine)) };
+  return { chart, active };
 }

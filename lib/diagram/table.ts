@@ -27,7 +27,7 @@ function markdownTable(heads: string[], rows: string[][]): string {
  * Active states are bold.
  */
 export function toTable(machine: MachineClass | HsmDefinition, options?: DiagramOptions): string {
-  const { chart, active } = subjectOf(machine, options);
+  const { chart, active } = subjectOf(machine, options, 'full');
   const root = `(${chart.name})`;
   const stateCell = (id: string): string => (active.has(id) ? `**${escape(id)}**` : escape(id || root));
   const rows = chart.rows.map((row) => [

@@ -1,6 +1,6 @@
 // What a row or a state is called, in UML's notation. Every format says it in these words.
-import type { StateInfo } from '../chart/chart-info.js';
 import type { RowInfo, TargetInfo, TriggerInfo } from '../chart/row-info.js';
+import type { LabelledState } from './labelled-chart.js';
 
 const LINE_LENGTH = 34;
 const WORD_PIECES = /.{1,60}/gu;
@@ -74,14 +74,19 @@ export function targetsOf(targets: readonly TargetInfo[], root: string): string 
 }
 
 /** What a state does apart from its rows, one phrase for each kind of thing. */
-export function behaviourOf(state: StateInfo): string[] {
+export function behaviourOf(state: LabelledState): string[] {
   const kinds: [string, readonly string[]][] = [
     ['entry /', state.onEntry],
     ['exit /', state.onExit],
     ['each tick /', state.onTick],
     ['do /', state.activities],
+    ['runs', state.runs],
+    ['owns', state.owns],
     ['defers', state.defers],
     ['tagged', state.tags],
   ];
-  return kinds.filter(([, names]) => names.length > 0).map(([kind, names]) => `${kind} ${names.join(', ')}`);
+  return [
+    ...(state.data ? ['has data'] : []),
+    ...kinds.filter(([, names]) => names.length > 0).map(([kind, names]) => `${kind} ${names.join(', ')}`),
+  ];
 }

@@ -1,10 +1,11 @@
-import type { Command, Position, Setup, StepRecord, Update } from './protocol.js';
+import type { showFamily } from './browser-tree.js';
+import type { Command, NamedText, Position, Setup, StepRecord, Update } from './protocol.js';
 
 /**
  * The page's script. It is sent to the browser as its own source text, so it may use nothing outside itself.
  * All that it shows goes in as text, never as HTML.
  */
-export function runPage(): void {
+export function runPage(family: typeof showFamily): void {
   const find = <T extends HTMLElement = HTMLButtonElement>(id: string): T => document.getElementById(id) as T;
   const setup = JSON.parse(find<HTMLDataElement>('setup').value) as Setup;
   const boxesOf = new Map(setup.states);
@@ -38,6 +39,29 @@ export function runPage(): void {
     if (find(id).textContent !== text) find(id).textContent = text;
   }
 
+  function urlOf(route: string, parameters: Record<string, unknown> = {}): string {
+    const query = new URLSearchParams(location.search);
+    for (const [name, value] of Object.entries(parameters)) query.set(name, JSON.stringify(value));
+    return `${route}?${String(query)}`;
+  }
+
+  function complain(text: string): void {
+    problem = text;
+    show();
+  }
+
+  /** Leaves the same values alone, so that they can be selected and copied. */
+  function listValues(id: string, values: readonly NamedText[]): void {
+    const list = find(id);
+    const texts = values.flat();
+    while (list.children.length > texts.length) list.lastChild?.remove();
+    texts.forEach((text, index) => {
+      const item = list.children.item(index) ?? list.appendChild(make(index % 2 ? 'dd' : 'dt', ''));
+      if (item.textContent !== text) item.textContent = text;
+    });
+    if (values.length > 0) find('values').hidden = false;
+  }
+
   function itemOf(step: StepRecord): HTMLElement {
     const rowText = (row: number): string => setup.rows[row]?.text ?? 'a row';
     const head = [
@@ -58,6 +82,9 @@ export function runPage(): void {
       ...(step.payload === undefined ? [] : [make('code', '', step.payload)]),
       ...step.refused.map(({ row, guard }) => make('span', 'refusal', `${guard} refused ${rowText(row)}`)),
       ...step.taken.map((row) => make('span', '', rowText(row))),
+      ...step.emitted.map(([event, payload]) =>
+        make('span', 'emission', `Emitted ${event} `, make('code', '', payload)),
+      ),
       ...step.errors.map((error) => make('span', 'error', error)),
       ...notes.map((note) => make('span', 'note', note)),
     );
@@ -87,7 +114,7 @@ export function runPage(): void {
 
   async function send(command: Command): Promise<void> {
     try {
-      const response = await fetch(`/commands${location.search}`, {
+      const response = await fetch(urlOf('/commands'), {
         method: 'POST',
         headers: { 'content-type': 'application/json' },
         body: JSON.stringify(command),
@@ -97,25 +124,34 @@ export function runPage(): void {
       problem = 'The program does not answer.';
     }
     show();
+    if (hasFamily()) void refreshTree();
   }
 
-  function sendEvent(event: string): void {
+  function sendWithPayload(what: string, command: Command): void {
     const text = find<HTMLTextAreaElement>('payload').value.trim();
     try {
-      void send({ do: 'send', event, payload: text ? JSON.parse(text) : undefined });
+      void send({ ...command, ...(text && { payload: JSON.parse(text) as unknown }) });
     } catch (error) {
-      problem = `${event} was not sent, because the payload is not JSON: ${(error as Error).message}`;
-      show();
+      complain(`${what} was not sent, because the payload is not JSON: ${(error as Error).message}`);
     }
   }
 
-  const buttons = setup.events.map((event) => {
+  function buttonFor(verb: 'send' | 'emit', event: string): HTMLButtonElement {
     const button = make('button', '', event) as HTMLButtonElement;
-    button.onclick = () => {
-      sendEvent(event);
-    };
-    return { event, button };
-  });
+    button.onclick = () => sendWithPayload(event, { do: verb, event });
+    return button;
+  }
+
+  const buttons = setup.events.map((event) => ({ event, button: buttonFor('send', event) }));
+  find('emits').append(...setup.emits.map((event) => buttonFor('emit', event)));
+  find('outward').hidden = setup.emits.length === 0;
+
+  const refreshTree = family({ setup, find, make, urlOf, sendWithPayload, complain });
+  const hasFamily = (): boolean => setup.sets.length > 0 && connected && now?.status === 'running';
+  // A child's step is none of its parent's, so no update tells of it.
+  setInterval(() => {
+    if (hasFamily() && !document.hidden) void refreshTree();
+  }, 500);
 
   /** Moves only the buttons that have to move, so that the others keep the focus and a click under way. */
   function placeButtons({ permitted, status }: Update): void {
@@ -139,7 +175,8 @@ export function runPage(): void {
     placeButtons(update);
     find('controls').hidden = setup.readOnly;
     find('controls').disabled = !connected || viewed !== undefined;
-    find('start').hidden = running;
+    find('start').hidden = running || setup.path.length > 0;
+    find('spawn').disabled = !running || find('controls').disabled;
     find('stop').hidden = !running;
     find('tick').hidden = !running || !setup.ticks;
     find('step').hidden = !update.canStep;
@@ -160,6 +197,9 @@ export function runPage(): void {
     find('status').className = `pill ${status}`;
     write('status', status);
     write('active', position.active.join(', '));
+    listValues('data', position.data);
+    listValues('fields', viewed ? [] : now.fields);
+    find('fieldless').hidden = !viewed || now.fields.length === 0;
     write('banner', viewed ? `Viewing the machine as it was after step ${String(viewed.step.number)}` : '');
     const total = newest?.number ?? 0;
     write('count', total > listed.length ? `${String(listed.length)} of ${String(total)}` : String(total));
@@ -198,12 +238,15 @@ export function runPage(): void {
   document.onkeydown = ({ key, target, altKey, metaKey }) => {
     const id = shortcuts.get(key);
     const scrolling = target === find('picture') && find('picture').classList.contains('full');
-    if (id && !altKey && !metaKey && !scrolling && target !== find('payload')) find(id).click();
+    if (id && !altKey && !metaKey && !scrolling && !(target as Element).matches('textarea, input, select'))
+      find(id).click();
   };
 
-  const updates = new EventSource(`/updates${location.search}`);
+  const updates = new EventSource(urlOf('/updates'));
   updates.onmessage = ({ data }: MessageEvent<string>) => {
+    const status = now?.status;
     now = JSON.parse(data) as Update;
+    if (now.status !== status && setup.sets.length > 0) void refreshTree();
     connected = true;
     // After a break in the connection, the server sends all that it has again.
     const fresh = now.steps.filter(({ number }) => number > (newest?.number ?? 0));
@@ -214,6 +257,8 @@ export function runPage(): void {
   };
   updates.onerror = () => {
     connected = false;
+    // A child's steps would be numbered afresh.
+    if (setup.path.length > 0) updates.close();
     show();
   };
 }

@@ -4,10 +4,13 @@ import type { ServerResponse } from 'node:http';
 import type { Hsm } from '../executors/hsm.js';
 import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
 import { hostOf } from '../host/index.js';
-import type { Update } from './protocol.js';
-import type { StepLog } from './step-log.js';
+import { fieldsOf } from './data.js';
+import type { NamedText, Update } from './protocol.js';
+import { StepLog } from './step-log.js';
 
 const INTERVAL = 100;
+/** An activity may change a field with no step, so the fields are also read at every so many intervals. */
+const INTERVALS_PER_READING = 10;
 
 interface Reader {
   /** The number of the last step that it was sent. */
@@ -16,19 +19,28 @@ interface Reader {
   summary: string;
 }
 
-export class Feed {
+/** The pages of one machine. */
+class Feed {
   readonly #readers = new Map<ServerResponse, Reader>();
   #timer: NodeJS.Timeout | undefined;
+  #intervals = 0;
+  #fields: { count: number; values: NamedText[] } | undefined;
 
   constructor(
     private readonly hsm: Hsm,
-    private readonly log: StepLog,
+    readonly log: StepLog,
     private readonly readOnly: boolean,
   ) {}
 
+  get isRead(): boolean {
+    return this.#readers.size > 0;
+  }
+
   add(response: ServerResponse): void {
     this.#readers.set(response, { count: 0, summary: '' });
+    this.#fields = undefined;
     this.#timer ??= setInterval(() => {
+      if (++this.#intervals % INTERVALS_PER_READING === 0) this.#fields = undefined;
       this.flush();
     }, INTERVAL).unref();
     response.on('close', () => {
@@ -42,16 +54,19 @@ export class Feed {
 
   /** Sends each page what has changed, if anything has. */
   flush(): void {
+    if (this.#readers.size === 0) return;
     const { hsm, log } = this;
-    const { status, activeStates: active } = hsm;
+    if (this.#fields?.count !== log.count) this.#fields = { count: log.count, values: fieldsOf(hostOf(hsm)) };
+    const fields = this.#fields.values;
+    const position = log.position();
     const { waitingCount: waiting, phase } = hostOf(hsm);
-    const summary = JSON.stringify([log.count, status, active, waiting, phase]);
+    const summary = JSON.stringify([log.count, position, fields, waiting, phase]);
     let standing: Omit<Update, 'steps'> | undefined;
     for (const [response, reader] of this.#readers) {
       if (reader.summary === summary || response.writableNeedDrain) continue;
       standing ??= {
-        status,
-        active,
+        ...position,
+        fields,
         waiting,
         canStep: this.#canStep(),
         permitted: this.readOnly ? [] : hsm.permittedEvents,
@@ -74,5 +89,48 @@ export class Feed {
     for (const response of this.#readers.keys()) response.end();
     this.#readers.clear();
     clearInterval(this.#timer);
+  }
+}
+
+/** The inspected machine is recorded throughout. A child is recorded only while a page shows it. */
+export class Feeds {
+  readonly #feeds = new Map<Hsm, Feed>();
+
+  constructor(
+    private readonly root: Hsm,
+    private readonly settings: { readonly maxSteps: number; readonly readOnly: boolean },
+  ) {
+    this.#feedOf(root);
+  }
+
+  #feedOf(hsm: Hsm): Feed {
+    const { maxSteps, readOnly } = this.settings;
+    const feed = this.#feeds.get(hsm) ?? new Feed(hsm, new StepLog(hsm, maxSteps), readOnly);
+    this.#feeds.set(hsm, feed);
+    return feed;
+  }
+
+  add(hsm: Hsm, response: ServerResponse): void {
+    const feed = this.#feedOf(hsm);
+    feed.add(response);
+    response.on('close', () => {
+      if (hsm === this.root || feed.isRead) return;
+      feed.log.detach();
+      this.#feeds.delete(hsm);
+    });
+  }
+
+  flush(): void {
+    for (const feed of this.#feeds.values()) feed.flush();
+  }
+
+  /** Records no more. */
+  detach(): void {
+    for (const { log } of this.#feeds.values()) log.detach();
+  }
+
+  end(): void {
+    this.detach();
+    for (const feed of this.#feeds.values()) feed.end();
   }
 }

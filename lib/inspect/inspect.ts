@@ -4,14 +4,13 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { HsmDefinition } from '../decorators/definition.js';
-import { subjectOf } from '../diagram/subject.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
-import { Feed } from './feed.js';
+import { hostOf } from '../host/index.js';
+import { Feeds } from './feed.js';
 import { pageOf } from './page.js';
 import { preview } from './preview.js';
 import { routesOf } from './routes.js';
-import { StepLog } from './step-log.js';
 
 /** The options of `inspect`. */
 export interface InspectOptions {
@@ -73,21 +72,18 @@ export async function inspect<M extends HsmDefinition>(
   requireInteger('port', port, 0, 65_535);
   requireInteger('maxSteps', maxSteps, 1, 10_000);
 
-  const subject = subjectOf(hsm.machine);
-  const { chart } = subject;
+  const { chart, executor } = hostOf(hsm);
   const token = randomBytes(24).toString('base64url');
-  const log = new StepLog(hsm, maxSteps);
-  const feed = new Feed(hsm, log, readOnly);
-  const server = createServer();
+  const site = { hsm: executor, token, maxSteps, readOnly };
+  const feeds = new Feeds(executor, site);
+  const server = createServer(routesOf({ ...site, feeds }));
   let url: string;
   try {
-    server.on(
-      'request',
-      routesOf({ hsm, feed, token, readOnly, page: await pageOf(subject, { maxSteps, readOnly }) }),
-    );
+    // So that a diagram that cannot be drawn is the caller's error.
+    await pageOf(executor, [], site);
     url = `http://127.0.0.1:${String(await listen(server, port))}/?token=${token}`;
   } catch (error) {
-    log.detach();
+    feeds.detach();
     throw error;
   }
   // A connection that cannot be accepted, say for want of file descriptors, must not end the user's program.
@@ -110,10 +106,10 @@ export async function inspect<M extends HsmDefinition>(
   const close = (): Promise<void> =>
     (closed ??= new Promise((resolve) => {
       process.off('beforeExit', explainExit);
-      log.detach();
+      feeds.detach();
       // Not at once: the caller may be an action or a listener, and the feed asks guards.
       setImmediate(() => {
-        feed.end();
+        feeds.end();
         server.close(() => {
           resolve();
         });

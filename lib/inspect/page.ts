@@ -1,17 +1,21 @@
 // The page is one document: it loads nothing, and its policy lets only its own script and style run.
 import { createHash } from 'node:crypto';
-import type { ChartInfo } from '../chart/chart-info.js';
+import type { Chart } from '../chart/chart.js';
 import { Figure, type Box } from '../diagram/figure.js';
-import type { Subject } from '../diagram/subject.js';
+import { labelledChartOf } from '../diagram/labelled-chart.js';
 import { svgOf } from '../diagram/svg.js';
 import { phrasesOf, targetsOf } from '../diagram/words.js';
+import type { Hsm } from '../executors/hsm.js';
+import { hostOf } from '../host/index.js';
+import { showFamily } from './browser-tree.js';
 import { runPage } from './browser.js';
-import type { Setup } from './protocol.js';
+import { PAGE_SIZE, eventsHeardFrom, machineAt } from './children.js';
+import type { ChildPath, Setup } from './protocol.js';
 import { STYLE } from './style.js';
 
 // A bundler that keeps names, as tsx does, wraps inner functions in calls to a helper that the page lacks.
 const NAME_KEEPER = /([\w$]+)\(\(\)/.exec(String(() => ({ probe: () => 0 })))?.[1];
-const SCRIPT = `${NAME_KEEPER ? `const ${NAME_KEEPER} = (value) => value;` : ''}(${runPage.toString()})();`;
+const SCRIPT = `${NAME_KEEPER ? `const ${NAME_KEEPER} = (value) => value;` : ''}(${String(runPage)})(${String(showFamily)});`;
 
 function hashOf(source: string): string {
   // A browser hashes the text as it has parsed it, with its line ends made the same.
@@ -40,10 +44,19 @@ function boxesToLight(box: Box): string[] {
   return box.parent ? [`state-${box.key}`, ...boxesToLight(box.parent)] : [];
 }
 
-function setupOf(chart: ChartInfo, figure: Figure, settings: Settings): Setup {
+const drawings = new WeakMap<Chart, { figure: Figure; svg: string }>();
+
+function setupOf(root: Hsm, path: ChildPath, own: Chart, figure: Figure, settings: Settings): Setup {
+  const chart = labelledChartOf(own, 'full');
   const arrows = new Map(figure.arrows.flatMap(({ key, rows }) => rows.map((row) => [row, `arrow-${key}`])));
   return {
-    ...settings,
+    maxSteps: settings.maxSteps,
+    readOnly: settings.readOnly,
+    path,
+    rootName: hostOf(root).chart.name,
+    emits: eventsHeardFrom(root, path),
+    sets: own.children.map(({ id }) => id),
+    pageSize: PAGE_SIZE,
     rows: chart.rows.map((row, index) => {
       const to = row.targets.length > 0 ? ` → ${targetsOf(row.targets, chart.name)}` : '';
       return {
@@ -59,9 +72,13 @@ function setupOf(chart: ChartInfo, figure: Figure, settings: Settings): Setup {
   };
 }
 
-export async function pageOf(subject: Subject, settings: Settings): Promise<string> {
-  const { chart } = subject;
-  const figure = new Figure(subject);
+/** The page of the inspected machine, or of the child at the end of a path. */
+export async function pageOf(root: Hsm, path: ChildPath, settings: Settings): Promise<string> {
+  const { chart } = hostOf(machineAt(root, path));
+  const figure =
+    drawings.get(chart)?.figure ?? new Figure({ chart: labelledChartOf(chart, 'short'), active: new Set() });
+  const svg = drawings.get(chart)?.svg ?? (await svgOf(figure));
+  drawings.set(chart, { figure, svg });
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -73,6 +90,7 @@ export async function pageOf(subject: Subject, settings: Settings): Promise<stri
 </head>
 <body>
 <header>
+  <nav id="above" aria-label="Parents"></nav>
   <h1>${escape(chart.name)}</h1>
   <span id="status" class="pill">connecting</span>
   <output id="active" aria-label="Active states"></output>
@@ -80,7 +98,25 @@ export async function pageOf(subject: Subject, settings: Settings): Promise<stri
   <button id="zoom" aria-pressed="false">Full size</button>
 </header>
 <main>
-  <section id="picture" aria-label="Diagram" tabindex="0">${await svgOf(figure)}</section>
+  <div id="contents">
+    <section id="values" aria-label="Data" hidden>
+      <div class="bar"><h2>Data</h2></div>
+      <dl id="data" aria-label="Data of the active states"></dl>
+      <dl id="fields" aria-label="Fields"></dl>
+      <p id="fieldless" class="note" hidden>Fields are shown only live.</p>
+    </section>
+    <section id="family" aria-label="Children" hidden>
+      <div class="bar"><h2>Children</h2></div>
+      <div id="finder">
+        <select id="set" aria-label="Set"></select>
+        <input id="key" aria-label="Key" placeholder="key" spellcheck="false">
+        <button id="open">Open child</button>
+        <button id="spawn" title="The payload is its input">Spawn</button>
+      </div>
+      <ul id="tree"></ul>
+    </section>
+  </div>
+  <section id="picture" aria-label="Diagram" tabindex="0">${svg}</section>
   <aside>
     <fieldset id="controls" disabled>
       <div class="bar">
@@ -99,6 +135,10 @@ export async function pageOf(subject: Subject, settings: Settings): Promise<stri
         <summary>Events not permitted now</summary>
         <div id="others" role="group" aria-label="Other events"></div>
       </details>
+      <details id="outward" hidden>
+        <summary>Emit to the parent</summary>
+        <div id="emits" role="group" aria-label="Events that the parent hears"></div>
+      </details>
     </fieldset>
     <p id="problem" role="alert"></p>
     <div class="bar">
@@ -111,7 +151,7 @@ export async function pageOf(subject: Subject, settings: Settings): Promise<stri
     <ol id="log" aria-label="Steps, newest first"></ol>
   </aside>
 </main>
-<data id="setup" value="${escape(JSON.stringify(setupOf(chart, figure, settings)))}"></data>
+<data id="setup" value="${escape(JSON.stringify(setupOf(root, path, chart, figure, settings)))}"></data>
 <script type="module">${SCRIPT}</script>
 </body>
 </html>

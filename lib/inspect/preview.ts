@@ -1,5 +1,6 @@
 // `util.inspect` would print every key of a huge object, and may call getters and custom inspectors.
 import { inspect, types } from 'node:util';
+import { HsmDefinition } from '../decorators/definition.js';
 
 const LENGTH = 400;
 const DEPTH = 4;
@@ -12,6 +13,14 @@ export function clip(text: string, length = LENGTH): string {
 function ownValue(object: unknown, key: PropertyKey): unknown {
   if (object === undefined || object === null || types.isProxy(object)) return undefined;
   return Object.getOwnPropertyDescriptor(object, key)?.value;
+}
+
+/** As `instanceof`, but it calls no trap of a proxy. */
+export function isInstance(value: unknown, { prototype }: { prototype: object }): boolean {
+  while (typeof value === 'object' && value !== null && !types.isProxy(value)) {
+    if ((value = Object.getPrototypeOf(value)) === prototype) return true;
+  }
+  return false;
 }
 
 function classOf(value: object): string {
@@ -71,7 +80,7 @@ function* pieces(value: unknown, path: object[]): Generator<string> {
   else if (types.isDate(value)) yield inspect(new Date(Date.prototype.getTime.call(value)));
   else if (types.isNativeError(value)) yield* errorPieces(value);
   else if (ArrayBuffer.isView(value)) yield `[${classOf(value)} of ${String(value.byteLength)} bytes]`;
-  else if (path.length >= DEPTH) yield `[${classOf(value)}]`;
+  else if (path.length >= DEPTH || isInstance(value, HsmDefinition)) yield `[${classOf(value)}]`;
   else yield* contents(value, [...path, value]);
 }
 

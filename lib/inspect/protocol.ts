@@ -1,6 +1,26 @@
 // What the server and the page say to each other, as JSON. It is private to the two.
 import type { HsmStatus } from '../executors/types.js';
 
+/** The way from the inspected machine down to a child: at each level a set and a key. */
+export type ChildPath = readonly (readonly [set: string, key: string])[];
+
+/** A value as text, under its name. */
+export type NamedText = readonly [name: string, text: string];
+
+/** A line of the tree of children. Its path starts at the machine that the page shows. */
+export type TreeLine =
+  | { readonly kind: 'child'; readonly path: ChildPath; readonly standing: string }
+  | {
+      readonly kind: 'set';
+      readonly path: ChildPath;
+      readonly id: string;
+      readonly machine: string;
+      readonly size: number;
+      /** Which of its pages follows, and how many children that has. */
+      readonly page: number;
+      readonly listed: number;
+    };
+
 /** What the page is told once. */
 export interface Setup {
   /** By place in the table, each row in words and the id of its arrow in the picture. */
@@ -8,6 +28,14 @@ export interface Setup {
   /** Each state's id, with the ids in the picture of the boxes to light for it. */
   readonly states: readonly (readonly [string, readonly string[]])[];
   readonly events: readonly string[];
+  /** Where the page's machine is, below the one of this name. */
+  readonly path: ChildPath;
+  readonly rootName: string;
+  /** Its events that its parent has a row for. */
+  readonly emits: readonly string[];
+  /** The ids of its sets of children, and how many children of each are listed at once. */
+  readonly sets: readonly string[];
+  readonly pageSize: number;
   /** Whether a tick can do anything. */
   readonly ticks: boolean;
   readonly maxSteps: number;
@@ -17,6 +45,8 @@ export interface Setup {
 export interface Position {
   readonly status: HsmStatus;
   readonly active: readonly string[];
+  /** The data of the active states that have any. */
+  readonly data: readonly NamedText[];
 }
 
 /** One step, and where it left the machine. It holds nothing of the user's but text. */
@@ -26,11 +56,13 @@ export interface StepRecord extends Position {
   readonly time: number;
   readonly event: string;
   readonly payload: string | undefined;
-  readonly outcome: 'taken' | 'deferred' | 'refused' | 'unhandled' | 'failed';
+  readonly outcome: 'taken' | 'deferred' | 'refused' | 'unhandled' | 'failed' | 'emitted' | 'noted';
   readonly taken: readonly number[];
   readonly refused: readonly { readonly row: number; readonly guard: string }[];
   readonly errors: readonly string[];
-  /** How many more rows and errors there were. */
+  /** The events that it emitted, with their payloads. */
+  readonly emitted: readonly NamedText[];
+  /** How many more rows, errors and events there were. */
   readonly omitted: number;
   readonly deferredBy: string | undefined;
 }
@@ -38,6 +70,7 @@ export interface StepRecord extends Position {
 /** How things stand, with the steps that this page has not had. */
 export interface Update extends Position {
   readonly permitted: readonly string[];
+  readonly fields: readonly NamedText[];
   /** How many events are queued or deferred. */
   readonly waiting: number;
   /** Whether the `step` command has an event to run. */
@@ -47,4 +80,5 @@ export interface Update extends Position {
 
 export type Command =
   | { readonly do: 'start' | 'stop' | 'tick' | 'step' }
-  | { readonly do: 'send'; readonly event: string; readonly payload?: unknown };
+  | { readonly do: 'send' | 'emit'; readonly event: string; readonly payload?: unknown }
+  | { readonly do: 'spawn'; readonly set: string; readonly key: string; readonly payload?: unknown };

@@ -1,7 +1,7 @@
 // Who may ask, and what.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import type { Command } from './protocol.js';
+import type { ChildPath, Command } from './protocol.js';
 
 const MAX_BODY_BYTES = 1024 * 1024;
 
@@ -55,12 +55,56 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   }
 }
 
+/** By command, the texts that it needs. */
+const COMMANDS = new Map<unknown, string[]>(
+  Object.entries({
+    start: [],
+    stop: [],
+    tick: [],
+    step: [],
+    send: ['event'],
+    emit: ['event'],
+    spawn: ['set', 'key'],
+  }),
+);
+
 export async function readCommand(request: IncomingMessage): Promise<Command> {
-  const command = (await readJson(request)) as { do?: unknown; event?: unknown } | null;
-  const known =
-    command?.do === 'send'
-      ? typeof command.event === 'string'
-      : ['start', 'stop', 'tick', 'step'].includes(command?.do as string);
-  if (!known) throw new Rejection(400, 'The command must be start, stop, tick, step, or send with an event.');
-  return command as Command;
+  const command = (await readJson(request)) as Record<string, unknown> | null;
+  if (COMMANDS.get(command?.do)?.every((name) => typeof command?.[name] === 'string'))
+    return command as Command;
+  throw new Rejection(
+    400,
+    'The command must be start, stop, tick, step, send or emit with an event, or spawn with a set and a key.',
+  );
+}
+
+/** A parameter of the URL that is a list in JSON. */
+function readList<Item>(
+  request: IncomingMessage,
+  name: string,
+  isItem: (item: unknown) => boolean,
+): Item[] | undefined {
+  const text = new URLSearchParams(request.url?.split('?', 2)[1]).get(name);
+  if (text === null) return undefined;
+  try {
+    const list: unknown = JSON.parse(text);
+    if (Array.isArray(list) && list.every(isItem)) return list as Item[];
+  } catch {
+    // It gets the same answer as a list of the wrong things.
+  }
+  throw new Rejection(
+    400,
+    `The URL's "${name}" is not as the page writes it. Open the URL that the inspector printed.`,
+  );
+}
+
+export function readNumbers(request: IncomingMessage, name: string): number[] | undefined {
+  return readList(request, name, Number.isSafeInteger);
+}
+
+/** The child that a request is about. The path is empty for the inspected machine itself. */
+export function readPath(request: IncomingMessage): ChildPath {
+  const isStep = (step: unknown): boolean =>
+    Array.isArray(step) && step.length === 2 && step.every((part) => typeof part === 'string');
+  return readList<ChildPath[number]>(request, 'child', isStep) ?? [];
 }

@@ -2,16 +2,18 @@ import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import type { Hsm } from '../executors/hsm.js';
 import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
-import type { Feed } from './feed.js';
-import { CONTENT_SECURITY_POLICY } from './page.js';
+import { hostOf } from '../host/index.js';
+import { findMachine, machineAt, setOf, treeOf } from './children.js';
+import type { Feeds } from './feed.js';
+import { CONTENT_SECURITY_POLICY, pageOf } from './page.js';
 import type { Command } from './protocol.js';
-import { Rejection, admit, readCommand } from './requests.js';
+import { Rejection, admit, readCommand, readNumbers, readPath } from './requests.js';
 
 export interface Site {
   readonly hsm: Hsm;
-  readonly feed: Feed;
-  readonly page: string;
+  readonly feeds: Feeds;
   readonly token: string;
+  readonly maxSteps: number;
   readonly readOnly: boolean;
 }
 
@@ -31,25 +33,40 @@ function begin(response: ServerResponse, status: number, type: string): ServerRe
 /** The page is the caller: an event runs even under `manual()`, and its error comes back to the page. */
 function carryOut(hsm: Hsm, command: Command): unknown {
   if (command.do === 'send') return hsm.dispatch(command.event, command.payload);
-  if (command.do !== 'step') return hsm[command.do]();
+  if (command.do === 'emit') return hostOf(hsm).emit(hostOf(hsm).eventOf(command.event), command.payload);
+  if (command.do === 'spawn') return setOf(hsm, command.set).spawn(command.key, command.payload);
+  if (command.do === 'start' || command.do === 'stop' || command.do === 'tick') return hsm[command.do]();
   if (hsm instanceof SingleThreadedHsm) return hsm.step();
   throw new Rejection(400, 'Only a SingleThreadedHsm can be stepped.');
 }
 
 async function answer(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
-  switch (`${String(request.method)} ${admit(request, site.token)}`) {
-    case 'GET /':
-      begin(response, 200, 'text/html').end(site.page);
+  const route = `${String(request.method)} ${admit(request, site.token)}`;
+  const path = readPath(request);
+  switch (route) {
+    case 'GET /': {
+      const page = await pageOf(site.hsm, path, site);
+      begin(response, 200, 'text/html').end(page);
       return;
+    }
     case 'GET /updates':
-      site.feed.add(begin(response, 200, 'text/event-stream'));
+      site.feeds.add(machineAt(site.hsm, path), begin(response, 200, 'text/event-stream'));
       return;
-    case 'POST /commands':
+    case 'GET /children': {
+      const hsm = findMachine(site.hsm, path);
+      // A child that has ended has no children.
+      const lines = hsm ? treeOf(hsm, readNumbers(request, 'pages') ?? []) : [];
+      begin(response, 200, 'application/json').end(JSON.stringify(lines));
+      return;
+    }
+    case 'POST /commands': {
       if (site.readOnly) throw new Rejection(403, 'This inspector is read-only.');
-      await carryOut(site.hsm, await readCommand(request));
-      site.feed.flush();
+      const command = await readCommand(request);
+      await carryOut(machineAt(site.hsm, path), command);
+      site.feeds.flush();
       begin(response, 200, 'text/plain').end();
       return;
+    }
     default:
       throw new Rejection(404, 'There is nothing here.');
   }

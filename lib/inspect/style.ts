@@ -12,7 +12,28 @@ h1 { margin: 0; font-size: 18px; overflow-wrap: anywhere; }
 h2 { margin: 0; font-size: 14px; }
 #active { flex: 1; min-width: 8em; font-weight: 600; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 #banner { color: #1e40af; }
-main { flex: 1; min-height: 0; display: grid; grid-template-columns: minmax(0, 1fr) min(460px, 45%); }
+main { flex: 1; min-height: 0; display: grid; grid-template-columns: auto minmax(0, 1fr) min(420px, 33%); }
+a { color: #1d4ed8; }
+#above { overflow-wrap: anywhere; }
+#above:empty { display: none; }
+
+#contents { overflow: auto; border-right: 1px solid #d5dbe5; background: ${COLOURS.composite}; }
+#contents section { width: min(300px, 24vw); padding-bottom: 12px; }
+#contents section > :not(.bar) { margin: 0 12px; }
+#values:not([hidden]) + section { border-top: 1px solid #d5dbe5; }
+dl { display: grid; grid-template-columns: fit-content(45%) minmax(0, 1fr); gap: 4px 10px; align-items: baseline;
+  max-height: 45vh; overflow: auto; font-size: 13px; overflow-wrap: anywhere; }
+dt { font-weight: 600; }
+dd { margin: 0; max-height: 7em; overflow: auto; }
+#contents #data:not(:empty) { margin: 0 6px 6px; padding: 4px 6px; border-radius: 6px; background: #fef3c7; }
+#finder { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 6px; font-size: 13px; }
+input, select { font: inherit; padding: 3px 6px; border: 1px solid #b6c0cf; border-radius: 6px; background: white; }
+#tree { padding: 0; list-style: none; font-size: 13px; }
+#tree li { display: flex; align-items: baseline; gap: 6px; }
+#tree li > :first-child { flex: none; max-width: 60%; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+#tree .note { flex: 1; min-width: 0; overflow-wrap: anywhere; }
+#tree .set:has(button) { margin-top: 10px; }
+#tree button { flex: none; padding: 0 7px; }
 
 #picture { display: flex; overflow: auto; padding: 12px; }
 #picture svg { flex: none; margin: auto; max-width: 100%; max-height: 100%; }
@@ -36,12 +57,12 @@ button { font: inherit; color: inherit; padding: 4px 10px; border: 1px solid #b6
 button:hover:enabled { filter: brightness(0.94); }
 button:disabled { opacity: 0.45; cursor: default; }
 button[aria-pressed='true'] { background: #dbeafe; }
-#permitted, #others { display: flex; flex-wrap: wrap; gap: 6px; padding: 4px 0 8px; }
+#permitted, #others, #emits { display: flex; flex-wrap: wrap; gap: 6px; padding: 4px 0 8px; }
 #permitted button { color: white; background: #1d4ed8; border-color: #1d4ed8; }
 #permitted:empty::before { content: 'No event is permitted now.'; }
 label { display: block; }
 summary { margin-top: 6px; cursor: pointer; }
-textarea, code { font: 12px/1.4 ui-monospace, monospace; }
+textarea, code, dd { font: 12px/1.4 ui-monospace, monospace; }
 textarea { display: block; width: 100%; padding: 6px; resize: vertical; border: 1px solid #b6c0cf; border-radius: 6px; }
 #problem { margin: 0; padding: 8px 12px; max-height: 8em; overflow: auto; flex: none; color: #991b1b;
   background: #fee2e2; overflow-wrap: anywhere; }
@@ -58,6 +79,8 @@ textarea { display: block; width: 100%; padding: 6px; resize: vertical; border: 
 time { flex: none; margin-left: auto; font-variant-numeric: tabular-nums; }
 .pill { flex: none; padding: 0 8px; border-radius: 10px; font-size: 12px; background: #e2e8f0; }
 .pill.running, .pill.taken { color: #14532d; background: #dcfce7; }
+.pill.emitted { color: #5b21b6; background: #ede9fe; }
+.emission { color: #5b21b6; }
 .pill.refused, .pill.deferred { color: #78350f; background: #fef3c7; }
 .pill.failed, .pill.disconnected { color: #991b1b; background: #fee2e2; }
 .refusal { color: #92400e; }
@@ -65,7 +88,9 @@ time { flex: none; margin-left: auto; font-variant-numeric: tabular-nums; }
 
 @media (max-width: 760px) {
   body { height: auto; }
-  main { display: block; }
+  main { display: flex; flex-direction: column; }
+  #contents { order: 1; }
+  #contents section { width: auto; }
   #picture svg { height: auto; }
   fieldset { max-height: none; }
   #log { flex: none; max-height: 70vh; }

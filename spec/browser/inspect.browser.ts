@@ -3,9 +3,12 @@ import { expect } from 'chai';
 import { buildSync } from 'esbuild';
 import { AsynchronousHsm, SingleThreadedHsm, type Hsm } from 'hsmith';
 import type { InspectOptions, Inspector } from 'hsmith/inspect';
+import { ManualClock } from 'hsmith/testing';
 import type { Browser, Page } from 'playwright-core';
 import { CdPlayer, type Drive } from '../../samples/cd-player/cd-player.js';
 import { Crossing } from '../../samples/traffic-crossing/crossing.js';
+import { Album } from '../children/machines.js';
+import { Shop } from '../diagram/shop.js';
 import { HOSTILE, hostileMachine } from '../diagram/machines.js';
 import { inspectors } from '../inspect/visitor.js';
 import { started, type OpenMachine } from '../support/index.js';
@@ -131,6 +134,44 @@ describe("the inspector's page", () => {
     await button('Run next').click();
     await shows('#active', 'AllRed');
     expect(await texts('.number')).to.deep.equal(['1007', '1006', '1005']);
+  });
+
+  it("shows a state's data as it was at each step, the fields, and emitted events", async () => {
+    const hsm = started(new Shop());
+    await visit(hsm);
+    hsm.dispatch('search', ' tea ');
+    await shows('#data dd', '"tea"');
+    expect(await texts('#fields > *')).to.deep.equal(['searches', '1']);
+    expect(await texts('.emission')).to.deep.equal(['Emitted searched "tea"']);
+    hsm.machine.searches = 7;
+    await shows('#fields dd', '7');
+    hsm.dispatch('restock');
+    await shows('#count', '2');
+    expect(await texts('#data > *')).to.deep.equal([]);
+    await button('Earlier').click();
+    expect(await texts('dl > *')).to.deep.equal(['Searching', '"tea"']);
+  });
+
+  it('pages through many children, opens one, drives it and goes back up', async () => {
+    const hsm = started(new Album(), { clock: new ManualClock() });
+    for (let key = 0; key < 2000; key++) hsm.machine.uploads.spawn(`<b>${key}`, 'name');
+    await visit(hsm);
+    await shows('#tree .note', '1–20 of 2,000 Upload');
+    await button('Next uploads').click();
+    await page.getByRole('link', { name: '<b>25' }).click();
+    await shows('#active', 'Sending');
+    expect(await texts('h1, nav')).to.deep.equal(['Album › uploads <b>25', 'Upload']);
+    await button('finish').click();
+    await shows('#status', 'done');
+    await page.getByRole('link', { name: 'Album' }).click();
+    await shows('#tree .note', '1–20 of 1,999 Upload');
+    await page.getByLabel('Key').fill('new');
+    await page.getByLabel('Payload').fill('"its input"');
+    await button('Spawn').click();
+    await shows('#tree .note', '1–20 of 2,000 Upload');
+    await button('Open child').click();
+    await shows('#fields dd', '"its input"');
+    expect(problems).to.deep.equal([]);
   });
 
   it('keeps names and payloads as text', async () => {

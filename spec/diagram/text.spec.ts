@@ -1,8 +1,9 @@
 import { expect } from 'chai';
-import { SingleThreadedHsm, chartOf, defineMachine, from, history, within, type ChartInfo } from 'hsmith';
+import { SingleThreadedHsm, chartOf, defineMachine, from, history, within } from 'hsmith';
 import { toDot, toMermaid, toPlantUml, toSvg, toTable } from 'hsmith/diagram';
 import { JSDOM } from 'jsdom';
 import { Figure } from '../../lib/diagram/figure.js';
+import type { LabelledChart } from '../../lib/diagram/labelled-chart.js';
 import { CdPlayer, Stereo } from '../../samples/cd-player/cd-player.js';
 import { failureOf, machine } from '../support/index.js';
 import { Courier, HOSTILE, built, hostileMachine, named, randomMachines } from './machines.js';
@@ -219,7 +220,7 @@ describe('toTable, as a Markdown parser reads it', () => {
 describe('the figure of a chart that no class can declare', () => {
   const state = (id: string, parent: string | undefined, kind: string, ...initial: object[]) => ({
     ...chartOf(machine('A')).states[0],
-    ...{ id, parent, kind, initial },
+    ...{ id, parent, kind, initial, owns: [], runs: [] },
   });
   const chart = {
     name: 'Read',
@@ -233,10 +234,10 @@ describe('the figure of a chart that no class can declare', () => {
     ],
     events: [],
     rows: [],
-  } as unknown as ChartInfo;
+  } as unknown as LabelledChart;
 
   it('keeps dots that are not paths, and starts in several states or a history', () => {
-    const { boxes, arrows } = new Figure({ chart, active: new Set(), nameIn: (member) => member });
+    const { boxes, arrows } = new Figure({ chart, active: new Set() });
     expect([...boxes.values()].map(({ title }) => title)).to.deep.equal([
       'Read',
       'p',
