@@ -39,10 +39,19 @@ function candidatesIn(exported: unknown): Candidate[] {
   });
 }
 
-/** Whether a class is there to serve another: as its sub-machine, or as a base that cannot run by itself. */
+/** The classes of a machine's children, at any depth. */
+function childClassesOf(machine: MachineClass): Set<object> {
+  const found = new Set<object>(chartOfClass(machine).children.map(({ type }) => type));
+  for (const child of found) for (const { type } of chartOfClass(child).children) found.add(type);
+  return found;
+}
+
+/** Whether a class is there to serve another: as its sub-machine or child, or as a base that cannot run by itself. */
 function isPartOf(part: MachineClass, whole: MachineClass): boolean {
   const isKindOf = (type: object): boolean => Object.prototype.isPrototypeOf.call(part, type);
-  const mounted = chartOfClass(whole).mountings.slice(1);
+  // Classes that have each other as children are equals.
+  const spawned = childClassesOf(part).has(whole) ? [] : [...childClassesOf(whole)].map((type) => ({ type }));
+  const mounted = [...chartOfClass(whole).mountings.slice(1), ...spawned];
   return (
     mounted.some(({ type }) => type === (part as unknown) || isKindOf(type)) ||
     (isKindOf(whole) && chartOfClass(part).faults.size > 0)

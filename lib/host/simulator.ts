@@ -85,7 +85,8 @@ export class Simulator {
     servicesOf(run).waiting.dropHeld();
     jobsOf(run).clear();
     for (const task of pending) addJob(run, task);
-    handle(run, event, undefined, undefined);
+    // A child's error that no row takes is looked for in the payload.
+    handle(run, event, event.kind === 'childError' ? {} : undefined, undefined);
     return this.#trace;
   }
 }

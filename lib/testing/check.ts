@@ -3,6 +3,7 @@ import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
 import { soundChartOf } from '../reader/chart-of.js';
 import { deadRows, isPrecaution } from './dead-rows.js';
 import { maxStepsOf, type SearchOptions } from './explore.js';
+import { withChildCharts } from './family.js';
 import { FINDING_KINDS, requireKinds, type Finding } from './finding.js';
 import { Model } from './model.js';
 import { pathTo, printPath } from './path.js';
@@ -40,17 +41,7 @@ function leftOpen({ complete, limits, states, rows }: Reachability, maxSteps: nu
   return [{ kind: 'inconclusive', message }];
 }
 
-/**
- * Looks for likely mistakes in a machine's table. It runs none of the machine's code, not even its constructor.
- *
- * @returns The findings: none if all is well.
- * @throws An `HsmError` that lists every fault, if the definition is not valid at all.
- */
-export function check(machine: MachineClass | HsmDefinition, options: CheckOptions = {}): Finding[] {
-  const { ignore = [] } = options;
-  requireKinds(ignore, FINDING_KINDS);
-  const maxSteps = maxStepsOf(options, 50_000);
-  const original = soundChartOf(machine);
+function findingsIn(original: Chart, family: readonly Chart[], maxSteps: number): Finding[] {
   const model = new Model(original, { lateCompletions: true });
   const { chart } = model;
   const reachability = new Reachability(model, maxSteps);
@@ -67,11 +58,36 @@ export function check(machine: MachineClass | HsmDefinition, options: CheckOptio
     });
   return [
     ...unreachable,
-    ...deadEnds(chart, reached, live),
+    ...deadEnds(model, reached, live),
     ...deadRows(original, dead, live),
-    ...unusedMembers(original),
+    ...unusedMembers(original, family),
     ...loops(chart, reachability),
-    ...endlessDeferrals(chart, reached, live),
+    ...endlessDeferrals(model, reached, live),
     ...leftOpen(reachability, maxSteps),
-  ].filter(({ kind }) => !ignore.includes(kind));
+  ];
+}
+
+/**
+ * Looks for likely mistakes in a machine's table, and in those of its children's classes. It runs none of
+ * their code, not even a constructor.
+ *
+ * @returns The findings: none if all is well.
+ * @throws An `HsmError` that lists every fault, if the definition is not valid at all.
+ */
+export function check(machine: MachineClass | HsmDefinition, options: CheckOptions = {}): Finding[] {
+  const { ignore = [] } = options;
+  requireKinds(ignore, FINDING_KINDS);
+  const maxSteps = maxStepsOf(options, 50_000);
+  const root = soundChartOf(machine);
+  const family = withChildCharts(root);
+  return family.flatMap((chart) => {
+    const findings = findingsIn(chart, family, maxSteps).filter(({ kind }) => !ignore.includes(kind));
+    if (root.children.length === 0) return findings;
+    const { name } = chart;
+    return findings.map((finding) => ({
+      ...finding,
+      machine: name,
+      message: `In ${name}: ${finding.message}`,
+    }));
+  });
 }

@@ -6,7 +6,7 @@ import { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
 import { applyRow, hostOf, type StepReport } from '../host/index.js';
 import { soundChartOf } from '../reader/chart-of.js';
-import { addWithAncestors, labelOf, printRow } from './table.js';
+import { addWithAncestors, labelOf } from './table.js';
 
 /** What was and was not covered, each in the order of the chart. */
 export interface Tally<T> {
@@ -99,19 +99,19 @@ export class CoverageRecorder<M extends HsmDefinition = HsmDefinition> {
 
     const ids = this.#chart.states.slice(1).map(({ id }) => id);
     const keyed = [...keysOf(this.#chart)];
-    const rowsWhere = (wanted: boolean): RowInfo[] =>
-      keyed.filter(([, key]) => taken.has(key) === wanted).map(([row]) => describeRow(row));
+    const rowsWhere = (wanted: boolean): RowNode[] =>
+      keyed.filter(([, key]) => taken.has(key) === wanted).map(([row]) => row);
     const states = {
       covered: ids.filter((id) => entered.has(id)),
       missed: ids.filter((id) => !entered.has(id)),
     };
-    const rows = { covered: rowsWhere(true), missed: rowsWhere(false) };
+    const rows = { covered: rowsWhere(true).map(describeRow), missed: rowsWhere(false).map(describeRow) };
     const share = ({ covered, missed }: Tally<unknown>): string =>
       `${String(covered.length)} of ${String(covered.length + missed.length)}`;
     const message = [
       `${this.#chart.name}: ${share(states)} states, ${share(rows)} rows`,
       ...states.missed.map((id) => `never entered: ${id}`),
-      ...rows.missed.map((row) => `never taken: ${printRow(row)}`),
+      ...rowsWhere(false).map((row) => `never taken: ${labelOf(row)}`),
     ].join('\n');
     return { complete: states.missed.length + rows.missed.length === 0, states, rows, message };
   }

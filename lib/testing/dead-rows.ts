@@ -22,7 +22,7 @@ function isOverridden({ mountings }: Chart, row: RowNode): boolean {
 
 /** A catch-all or an error handler is a precaution, and no mistake if nothing needs it today. */
 export function isPrecaution(row: RowNode): boolean {
-  return row.events.some(({ kind }) => kind === 'any' || kind === 'error');
+  return row.events.some(({ kind }) => kind === 'any' || kind === 'error' || kind === 'childError');
 }
 
 /** Findings for `rows`, of states that can be reached. `live` are all that may fire. */

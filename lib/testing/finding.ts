@@ -35,6 +35,8 @@ export interface Finding {
     | 'inconclusive';
   /** The cause and the fix, in words. */
   readonly message: string;
+  /** For a machine that has children, the name of the class that it is in. */
+  readonly machine?: string;
   /** The id of the state. */
   readonly state?: string;
   /** The name of the event. */

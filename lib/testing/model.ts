@@ -2,16 +2,18 @@
 import { isActive, type Cells, type Chart } from '../chart/chart.js';
 import {
   contains,
+  type ChildChannel,
   type EventNode,
   type Method,
   type RowNode,
-  type StateNode,
   type Task,
 } from '../chart/nodes.js';
 import type { HsmStatus } from '../executors/types.js';
 import { REQUESTS, Simulator, type StepView } from '../host/index.js';
 import { Attempt, trappedAmong, type Call } from './attempt.js';
+import { mayHaveChildren, newsOf } from './family.js';
 import { standInChart } from './stand-in.js';
+import { canComplete } from './table.js';
 
 /** All that decides what a machine can do next, apart from its data. */
 export interface Situation {
@@ -19,6 +21,8 @@ export interface Situation {
   readonly cells: Cells;
   /** The timers and activities that have yet to report. */
   readonly pending: readonly Task[];
+  /** The children that active states run, and that have yet to finish. */
+  readonly running: readonly ChildChannel[];
   readonly status: HsmStatus;
 }
 
@@ -27,6 +31,8 @@ export interface Input {
   readonly event: EventNode;
   /** The timer or activity that it comes from. */
   readonly task?: Task;
+  /** The children that it comes from. */
+  readonly channel?: ChildChannel;
 }
 
 /** One way in which a step can go. */
@@ -55,6 +61,9 @@ export class Model {
   /** A number for each task whose report a row can hear. */
   readonly #tasks = new Map<Task, number>();
   readonly #rowNumbers: Map<RowNode, number>;
+  /** For the children that a row can hear, a number and all that they can tell. */
+  readonly #news = new Map<ChildChannel, { number: number; inputs: Input[] }>();
+  #running: readonly ChildChannel[] = [];
   #attempt = new Attempt([], new Set());
 
   /**
@@ -66,12 +75,13 @@ export class Model {
     const chart = (this.chart = standInChart(original, {
       functionFor: (method) => () => this.#call(method, guards.has(method.index)),
       entered: () => this.#entered(),
+      spawned: (channel, maker) => this.#spawned(channel, maker),
       raise: (event) => {
         if (!lateCompletions) this.#simulator.raise(event);
       },
     }));
     this.#simulator = new Simulator(chart);
-    this.idle = { cells: chart.blankCells, pending: [], status: 'idle' };
+    this.idle = { cells: chart.blankCells, pending: [], running: [], status: 'idle' };
     this.#rowNumbers = new Map(chart.rows.map((row, index) => [row, index]));
     this.#signals = [...chart.events.values()];
     if (chart.hooks) {
@@ -87,15 +97,25 @@ export class Model {
       const events = task.method ? [task.event, task.rejected, chart.error] : [task.event];
       if (events.some((event) => event.sources.length > 0)) this.#tasks.set(task, this.#tasks.size);
     }
+    for (const channel of chart.children.flatMap(({ channels }) => channels)) {
+      const inputs = newsOf(original, channel).map((event) => ({ event, channel }));
+      if (inputs.length > 0) this.#news.set(channel, { number: this.#news.size, inputs });
+    }
+  }
+
+  /** All that children can ever tell it. */
+  get news(): Input[] {
+    return [...this.#news.values()].flatMap(({ inputs }) => inputs);
   }
 
   /** The same text for situations that behave the same. */
-  keyOf({ cells, pending, status }: Situation): string {
-    return `${status}${cells.join()};${pending.map((task) => this.#tasks.get(task)).join()}`;
+  keyOf({ cells, pending, running, status }: Situation): string {
+    const children = running.map((channel) => this.#news.get(channel)?.number).sort();
+    return `${status}${cells.join()};${pending.map((task) => this.#tasks.get(task)).join()};${children.join()}`;
   }
 
   /** What can happen next, leaving out what would certainly change nothing. */
-  inputsOf({ cells, pending, status }: Situation): Input[] {
+  inputsOf({ cells, pending, running, status }: Situation): Input[] {
     if (status !== 'running') return status === 'idle' ? [{ event: REQUESTS.start }] : [];
     const { always, any, tick, ticking } = this.chart;
     const heard = ({ sources }: EventNode): boolean => sources.some((state) => isActive(cells, state));
@@ -109,6 +129,9 @@ export class Model {
       if (task.method) inputs.push({ event: task.event, task }, { event: task.rejected, task });
       else if (!pending.some((other) => ringsBefore(other, task))) inputs.push({ event: task.event, task });
     }
+    for (const [channel, news] of this.#news)
+      if (channel.state ? running.includes(channel) : mayHaveChildren(cells, channel.set))
+        inputs.push(...news.inputs);
     return inputs;
   }
 
@@ -133,9 +156,10 @@ export class Model {
     for (const [each, outcome] of tried) if (each === trapped) yield { ...outcome, loop: each.round };
   }
 
-  #step({ cells, pending, status }: Situation, input: Input, attempt: Attempt): Outcome {
+  #step({ cells, pending, running, status }: Situation, input: Input, attempt: Attempt): Outcome {
     this.steps++;
     this.#attempt = attempt;
+    this.#running = running.filter(({ done }) => done !== input.event);
     this.#simulator.limitMicrosteps(200 + 4 * this.chart.rows.length);
     const remaining = pending.filter((task) => task !== input.task || (!task.method && task.repeats));
     // A deferred event is dropped: to release it later is the same as to send it later.
@@ -156,7 +180,22 @@ export class Model {
     const { cells, status } = this.#simulator;
     const numberOf = (task: Task): number => this.#tasks.get(task) ?? 0;
     const pending = this.#simulator.pending.filter((task) => this.#tasks.has(task));
-    return { cells, status, pending: pending.sort((left, right) => numberOf(left) - numberOf(right)) };
+    const running = this.#running.filter(
+      ({ state }) => status === 'running' && state && isActive(cells, state),
+    );
+    return {
+      cells,
+      status,
+      running,
+      pending: pending.sort((left, right) => numberOf(left) - numberOf(right)),
+    };
+  }
+
+  #spawned(channel: ChildChannel, maker: Method): void {
+    // The child of the last visit is gone, even if this one cannot be made.
+    this.#running = this.#running.filter((other) => other !== channel);
+    this.#call(maker, false);
+    if (this.#news.has(channel)) this.#running = [...this.#running, channel];
   }
 
   #entered(): void {
@@ -223,12 +262,6 @@ export class Model {
     if (mark && mark.rows < taken.length) attempt.round = taken.slice(mark.rows);
     attempt.endless = alike && mark?.actions === attempt.actions;
   }
-}
-
-function canComplete({ orthogonal, children }: StateNode): boolean {
-  return orthogonal
-    ? children.every((region) => region.final || canComplete(region))
-    : children.some(({ final }) => final);
 }
 
 /** Whether one time-out is sure to be due before another timer: it was started no later, and is no longer. */

@@ -4,6 +4,7 @@ import {
   EventNode,
   Move,
   operation,
+  type ChildChannel,
   type Method,
   type StateNode,
   type UserFunction,
@@ -16,6 +17,8 @@ export interface StandIns {
   /** A leaf is being entered, so the lanes hold a new set of states. */
   readonly entered: () => void;
   raise(event: EventNode): void;
+  /** A state is starting the child that it runs. `maker` stands for the function that makes it. */
+  spawned?(channel: ChildChannel, maker: Method): void;
 }
 
 /** The fields that are not copied, and what the copy has instead. */
@@ -80,20 +83,24 @@ function completionHooks(hooks: ChartHooks, chart: Chart, copy: Chart, standIns:
   };
 }
 
+function unlistedMethod(name: string, fn: UserFunction): Method {
+  return { name, label: name, fn, isAsync: false, owner: 0, index: -1, runs: [] };
+}
+
 /** The same states, events and rows in the same order, with every function replaced. */
 export function standInChart(chart: Chart, standIns: StandIns): Chart {
   const copy = copyGraph(chart)(chart);
   for (const method of copy.methods)
     Object.assign(method, { fn: standIns.functionFor(method), property: undefined });
-  const entered = {
-    name: 'entered',
-    label: 'entered',
-    fn: standIns.entered,
-    isAsync: false,
-    owner: 0,
-    index: -1,
-    runs: [],
-  };
+  const entered = unlistedMethod('entered', standIns.entered);
+  for (const set of copy.children) {
+    Object.assign(set, { attach() {} });
+    for (const channel of set.channels) {
+      const spawn = channel.state?.entry.find(({ subject }) => subject === channel);
+      const maker: Method = unlistedMethod(set.id, () => standIns.spawned?.(channel, maker));
+      if (spawn) Object.assign(spawn, { method: maker, subject: undefined });
+    }
+  }
   for (const state of copy.states.filter(isLeaf)) state.entry.unshift(operation('entry', state, entered));
   copy.start = new Move({
     ...chart.start.row,

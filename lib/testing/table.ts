@@ -2,26 +2,35 @@
 import { areCompatible, makeRow } from '../chart/assemble.js';
 import { activeLeaves, type Chart } from '../chart/chart.js';
 import { contains, type EventNode, type Method, type RowNode, type StateNode } from '../chart/nodes.js';
-import { describeRow, type RowInfo } from '../chart/row-info.js';
+import { describeRow } from '../chart/row-info.js';
 import { applyRow } from '../host/index.js';
 
 /** A row on one line, such as `Empty: cdDetected [isPlayable] / load -> Stopped`. */
-export function printRow({ source, triggers, guards, actions, targets }: RowInfo): string {
+export function labelOf(row: RowNode): string {
+  const { source, triggers, targets } = describeRow(row);
   const part = (before: string, words: readonly string[], after = ''): string =>
     words.length > 0 ? ` ${before}${words.join(', ')}${after}` : '';
-  const conditions = guards.map(({ name, expected }) => (expected ? name : `not ${name}`));
+  const conditions = row.conditions.map(({ guard, expected }) =>
+    expected ? guard.label : `not ${guard.label}`,
+  );
+  const calls = row.actions.map(({ label }) => label);
+  for (const { method, position } of row.mappings.toReversed())
+    calls.splice(position, 0, `with ${method.label}`);
   const places = targets.map(({ state, history }) => (history ? `${history} history of ${state}` : state));
   const events = triggers.map(({ name }) => name).join(', ') || 'always';
-  return `${source || 'the machine'}: ${events}${part('[', conditions, ']')}${part('/ ', actions)}${part('-> ', places)}`;
-}
-
-export function labelOf(row: RowNode): string {
-  return printRow(describeRow(row));
+  return `${source || 'the machine'}: ${events}${part('[', conditions, ']')}${part('/ ', calls)}${part('-> ', places)}`;
 }
 
 /** Adds a state and all above it. */
 export function addWithAncestors(states: Set<StateNode>, state: StateNode): void {
   for (; state.index >= 0 && !states.has(state); state = state.parent) states.add(state);
+}
+
+/** Whether a state has the final states that it needs in order to be done. */
+export function canComplete({ orthogonal, children }: StateNode): boolean {
+  return orthogonal
+    ? children.every((region) => region.final || canComplete(region))
+    : children.some(({ final }) => final);
 }
 
 /** Past this many cases, rows are taken to leave a gap. */

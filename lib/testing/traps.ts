@@ -1,8 +1,8 @@
 // What can get in and never out: the machine into a state, or an event into the deferred ones.
 import { areCompatible } from '../chart/assemble.js';
-import type { Chart } from '../chart/chart.js';
 import { contains, type EventNode, type RowNode, type StateNode } from '../chart/nodes.js';
 import type { Finding } from './finding.js';
+import type { Model } from './model.js';
 import { isLeaf } from './stand-in.js';
 import { alwaysTakes, canExit, hears } from './table.js';
 
@@ -15,29 +15,40 @@ function hasAlternative(state: StateNode): boolean {
 }
 
 function isBusy(state: StateNode): boolean {
-  return state.tick.length + state.tasks.length > 0;
+  return state.tick.length + state.tasks.length > 0 || state.entry.some(({ role }) => role === 'spawn');
 }
 
 function canBeTogether(one: StateNode, other: StateNode): boolean {
   return areCompatible([{ state: one }, { state: other }]);
 }
 
+/** Whether the children that an event comes from can exist while a state is active. */
+function canHearFrom({ news }: Model, event: EventNode, state: StateNode): boolean {
+  const channel = news.find((input) => input.event === event)?.channel;
+  if (!channel) return false;
+  const holders = channel.state ? [channel.state] : channel.set.owners;
+  return holders.length === 0 || holders.some((holder) => canBeTogether(holder, state));
+}
+
 /** Whether anything can set a row off while a state is active. That it fires from elsewhere is not enough. */
-function canFireIn(chart: Chart, state: StateNode, row: RowNode): boolean {
+function canFireIn(model: Model, state: StateNode, row: RowNode): boolean {
   // Any row in the deferring state or deeper may beat the deferral, and then every region sees the event.
   const isHeard = (event: EventNode): boolean =>
     event.deferredIn.every(
       (holder) =>
         !contains(holder, state) ||
         holder.rows.some((each) => hears(each, event)) ||
-        [...event.sources, ...chart.any.sources].some(
+        [...event.sources, ...model.chart.any.sources].some(
           (each) => contains(holder, each) && canBeTogether(each, state),
         ),
     );
   return row.events.some((event) => {
     if (event.kind === 'signal') return isHeard(event);
-    if (event.kind === 'any') return chart.hooks !== undefined || [...chart.events.values()].some(isHeard);
-    if (event.kind === 'error') return canFailIn(chart, state);
+    if (event.kind === 'any')
+      return model.chart.hooks !== undefined || [...model.chart.events.values()].some(isHeard);
+    if (event.kind === 'error') return canFailIn(model, state);
+    if (event.kind.startsWith('child'))
+      return canHearFrom(model, event, state) && canBeTogether(row.source, state);
     // Nothing above a leaf that is not final can be done.
     if (event.kind === 'done' && isLeaf(state) && !state.final && contains(row.source, state)) return false;
     return canBeTogether(event.state ?? row.source, state);
@@ -45,20 +56,21 @@ function canFireIn(chart: Chart, state: StateNode, row: RowNode): boolean {
 }
 
 /** Whether any of the user's code can run while a state stays active. */
-function canFailIn(chart: Chart, state: StateNode): boolean {
-  const canFire = (row: RowNode): boolean => row.events[0] !== chart.error && canFireIn(chart, state, row);
-  return chart.states.some(
+function canFailIn(model: Model, state: StateNode): boolean {
+  const canFire = (row: RowNode): boolean =>
+    row.events[0] !== model.chart.error && canFireIn(model, state, row);
+  return model.chart.states.some(
     (other) => canBeTogether(other, state) && (isBusy(other) || other.rows.some(canFire)),
   );
 }
 
-function leadsOut(chart: Chart, state: StateNode, row: RowNode): boolean {
-  return canExit(row, state) && canFireIn(chart, state, row);
+function leadsOut(model: Model, state: StateNode, row: RowNode): boolean {
+  return canExit(row, state) && canFireIn(model, state, row);
 }
 
-export function deadEnds(chart: Chart, states: readonly StateNode[], rows: readonly RowNode[]): Finding[] {
+export function deadEnds(model: Model, states: readonly StateNode[], rows: readonly RowNode[]): Finding[] {
   const isStuck = (state: StateNode): boolean =>
-    !rows.some((row) => row.source === state || leadsOut(chart, state, row));
+    !rows.some((row) => row.source === state || leadsOut(model, state, row));
   return states
     .filter(
       (state) => isLeaf(state) && !state.final && !isBusy(state) && hasAlternative(state) && isStuck(state),
@@ -71,10 +83,10 @@ export function deadEnds(chart: Chart, states: readonly StateNode[], rows: reado
 }
 
 /** Whether rows lead from a state that defers an event to anywhere that does not. */
-function isReleased(chart: Chart, event: EventNode, start: StateNode, rows: readonly RowNode[]): boolean {
+function isReleased(model: Model, event: EventNode, start: StateNode, rows: readonly RowNode[]): boolean {
   const holders = new Set([start]);
   for (const holder of holders) {
-    for (const { targets } of rows.filter((row) => leadsOut(chart, holder, row))) {
+    for (const { targets } of rows.filter((row) => leadsOut(model, holder, row))) {
       const next = event.deferredIn.find((state) => targets.some((target) => contains(state, target.state)));
       if (!next) return true;
       holders.add(next);
@@ -84,14 +96,14 @@ function isReleased(chart: Chart, event: EventNode, start: StateNode, rows: read
 }
 
 export function endlessDeferrals(
-  chart: Chart,
+  model: Model,
   states: readonly StateNode[],
   rows: readonly RowNode[],
 ): Finding[] {
-  return [...chart.events.values()].flatMap((event): Finding[] => {
+  return [...model.chart.events.values()].flatMap((event): Finding[] => {
     const holders = states.filter((state) => event.deferredIn.includes(state) && !alwaysTakes(state, event));
-    const isTaken = event.sources.length + chart.any.sources.length > 0;
-    const holder = holders.find((state) => !isTaken || !isReleased(chart, event, state, rows));
+    const isTaken = event.sources.length + model.chart.any.sources.length > 0;
+    const holder = holders.find((state) => !isTaken || !isReleased(model, event, state, rows));
     if (!holder) return [];
     const why = isTaken
       ? 'no row leads from there to a state that does not. Add one'

@@ -165,6 +165,18 @@ describe('the hsmith command', () => {
       expect(hsmith(folder, `check door.ts ${flag}`).stdout).to.equal('Door: no findings\n');
   });
 
+  it("takes the parent among exported machines, and checks its children's classes too", () => {
+    const folder = project({
+      'house.ts': `${DOOR.replace('@State() Ajar;', '$& @State() Lost;')}
+        import { Children, children } from 'hsmith';
+        export class House extends HsmDefinition {
+          @State() Standing;
+          @Children(Door) doors = children((lock) => new Door(lock));
+        }`,
+    });
+    expect(hsmith(folder, 'check house.ts').stdout).to.match(/In Door: Lost can never.*\nHouse: 1 finding/);
+  });
+
   const faults: Record<string, [source: string, code: string, words: string, more?: Files]> = {
     'a syntax error': ['\nexport class {{', 'COMPILE_FAILED', 'door.ts:2:'],
     'a tsconfig.json without its base': [
