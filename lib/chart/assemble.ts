@@ -112,9 +112,16 @@ export function makeRow(
   source: StateNode,
   targets: readonly TargetNode[],
   domain: StateNode | undefined,
-  { events = [], conditions = [], actions = [], mappings = [], local = false }: Partial<RowNode> = {},
+  {
+    events = [],
+    descriptors,
+    conditions = [],
+    actions = [],
+    mappings = [],
+    local = false,
+  }: Partial<RowNode> = {},
 ): RowNode {
-  return { source, events, conditions, actions, mappings, targets, local, domain };
+  return { source, events, descriptors, conditions, actions, mappings, targets, local, domain };
 }
 
 function markRemembered(targets: readonly TargetNode[] = []): void {

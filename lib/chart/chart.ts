@@ -37,6 +37,12 @@ export interface Mounting {
   variants?: WeakMap<object, Chart>;
 }
 
+/** A mistake that only a chart's reader can see, and that does not keep the chart from running. */
+export interface Mistake {
+  readonly kind: 'syntax-error' | 'invalid-delay';
+  readonly message: string;
+}
+
 /** How a chart from another notation takes part in a step. None of these may throw. */
 export interface ChartHooks {
   /** The event to use for a name that the chart does not declare. */
@@ -47,6 +53,8 @@ export interface ChartHooks {
   completed(machine: object, state: StateNode, final: StateNode): void;
   /** Nothing is left to do in this step. What the hook raises keeps the step going. */
   settled(machine: object): void;
+  /** What `check` is to report beside its own findings. It runs none of the chart's code. */
+  mistakes?(): Mistake[];
 }
 
 /** The transition table of one class. A reader fills it in; after that only its caches change. */

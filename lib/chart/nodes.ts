@@ -146,6 +146,8 @@ export interface Condition {
 export interface RowNode {
   readonly source: StateNode;
   readonly events: readonly EventNode[];
+  /** In SCXML, its events as they are written. Each stands for all the events whose names it begins. */
+  readonly descriptors?: readonly string[] | undefined;
   readonly conditions: readonly Condition[];
   readonly actions: readonly Method[];
   /** Its `.with()` calls, in order. */

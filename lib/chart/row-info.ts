@@ -63,6 +63,12 @@ function isRepeat({ kind, name }: EventNode, earlier: readonly EventNode[]): boo
   return kind.startsWith('child') && earlier.some((other) => other.name === name);
 }
 
+function describeTriggers({ events, descriptors }: RowNode): TriggerInfo[] {
+  if (descriptors && events[0]?.kind === 'signal')
+    return descriptors.map((name) => ({ kind: 'event', name }));
+  return events.filter((event, index) => !isRepeat(event, events.slice(0, index))).flatMap(describeTrigger);
+}
+
 /** A target as plain data. */
 export function describeTarget({ state, history, fallback }: TargetNode): TargetInfo {
   return {
@@ -76,9 +82,7 @@ export function describeTarget({ state, history, fallback }: TargetNode): Target
 export function describeRow(row: RowNode): RowInfo {
   return {
     source: row.source.id,
-    triggers: row.events
-      .filter((event, index) => !isRepeat(event, row.events.slice(0, index)))
-      .flatMap(describeTrigger),
+    triggers: describeTriggers(row),
     guards: row.conditions.map(({ guard, expected }) => ({ name: guard.name, expected })),
     actions: row.actions.map((action) => action.name),
     ...(row.mappings.length > 0 && {

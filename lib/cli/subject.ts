@@ -18,7 +18,7 @@ interface Candidate {
 }
 
 export function isScxml(file: string): boolean {
-  return /\.(scxml|xml)$/i.test(file);
+  return /\.(a?scxml|xml)$/i.test(file);
 }
 
 function candidatesIn(exported: unknown): Candidate[] {

@@ -8,7 +8,7 @@ import { hostOfMachine, type Host } from '../host/index.js';
 import { charts } from '../reader/read-chart.js';
 import { bind, dataOf, doneDataOf, initializeData } from './data.js';
 import { EventIndex } from './events.js';
-import { describe, executeBlock, labelOf } from './executable.js';
+import { executeBlock } from './executable.js';
 import {
   cancelInvocation,
   invocationOf,
@@ -16,6 +16,8 @@ import {
   returnDoneEvent,
   startInvocations,
 } from './invoke.js';
+import { describe, describeBlock, labelOf } from './labels.js';
+import { mistakesIn } from './mistakes.js';
 import type { Program } from './program.js';
 import { Session } from './session.js';
 import { Structure } from './structure.js';
@@ -23,6 +25,9 @@ import { childrenNamed, wordsOf, type Element } from './xml.js';
 
 /** What a document needs from outside in order to run. */
 export type Environment = Pick<Program, 'options' | 'textOf' | 'childOf'>;
+
+/** The elements of a document, and then those of each chart that is written inside it. */
+export type Documents = readonly (readonly Element[])[];
 
 /** By machine, its latest session. */
 const sessions = new WeakMap<object, Session>();
@@ -36,8 +41,9 @@ function sessionOf(machine: unknown): Session {
   );
 }
 
-function hooksOf(events: EventIndex, { elements }: Structure): ChartHooks {
+function hooksOf(events: EventIndex, { elements }: Structure, documents: Documents): ChartHooks {
   return {
+    mistakes: () => documents.flatMap(mistakesIn),
     eventFor: (name) => events.eventFor(name),
     received(machine, event, payload, raised) {
       const session = sessions.get(machine);
@@ -77,7 +83,7 @@ class Compiler {
     this.#environment = environment;
   }
 
-  compile(type: new () => HsmDefinition): Chart {
+  compile(type: new () => HsmDefinition, documents: Documents): Chart {
     const { chart } = this;
     // The lanes lie after the mountings, so there must be one before the states are numbered.
     const mounting = { type, state: chart.top, parent: 0, field: '', handles: [], persisted: [] };
@@ -95,7 +101,7 @@ class Compiler {
         this.#readTransition(state, transition, structure, events);
     }
     if (this.#environment) this.#addSession(root, events, this.#environment);
-    chart.hooks = hooksOf(events, structure);
+    chart.hooks = hooksOf(events, structure, documents);
     return seal(chart);
   }
 
@@ -109,7 +115,7 @@ class Compiler {
   /** One action for a whole block, because a failure skips the rest of the block and no more. */
   #block(elements: readonly Element[]): Method[] {
     if (elements.length === 0) return [];
-    return [this.#method(elements.map(describe).join('; '), (session) => executeBlock(session, elements))];
+    return [this.#method(describeBlock(elements), (session) => executeBlock(session, elements))];
   }
 
   #readHandlers(state: StateNode, element: Element): void {
@@ -140,6 +146,7 @@ class Compiler {
     addRow(this.chart, {
       source,
       events: events.triggersOf(transition),
+      descriptors: wordsOf(transition.attributes.event),
       conditions: guard ? [{ guard, expected: true }] : [],
       actions: this.#block(transition.children),
       targets: structure.targetsOf(transition),
@@ -173,10 +180,11 @@ class Compiler {
 
 /** The class for a document's checked elements. Without an environment it can be drawn, but has no instances. */
 export function compile(
-  all: readonly Element[],
+  documents: Documents,
   fallbackName: string,
   environment?: Environment,
 ): new () => HsmDefinition {
+  const [all] = documents;
   const name = wordsOf(all[0].attributes.name).join(' ') || fallbackName;
   const type = class extends HsmDefinition {
     constructor() {
@@ -189,6 +197,6 @@ export function compile(
     }
   };
   Object.defineProperty(type, 'name', { value: name });
-  charts.set(type, new Compiler(name, all, environment).compile(type));
+  charts.set(type, new Compiler(name, all, environment).compile(type, documents));
   return type;
 }

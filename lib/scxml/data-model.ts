@@ -62,6 +62,14 @@ export function systemObject(realm: Realm, fields: object): object {
   return new Proxy(Object.freeze(Object.assign(new realm.Object(), fields)), READ_ONLY);
 }
 
+/** The script that gives an expression's value. Authors often end an expression as they would a statement. */
+export const expressionScript = (expression: string): string =>
+  `(${expression.trimEnd().replace(/;$/, '')}\n)`;
+
+/** The script that gives a location's setter: an arrow, so that `this` and `arguments` mean what they do in an expression. */
+export const setterScript = (location: string, directive = ''): string =>
+  `(_$) => { ${directive}; (${location}\n) = _$; }`;
+
 type Setter = (value: unknown) => void;
 
 /** One global scope for each session. It keeps sessions apart, and is no sandbox. */
@@ -88,8 +96,7 @@ export class EcmaScriptModel implements DataModel {
   }
 
   evaluate(expression: string): unknown {
-    // Authors often end an expression as they would a statement.
-    return this.run(`(${expression.trimEnd().replace(/;$/, '')}\n)`);
+    return this.run(expressionScript(expression));
   }
 
   read(location: string): unknown {
@@ -121,9 +128,7 @@ export class EcmaScriptModel implements DataModel {
   }
 
   #setterOf(location: string): Setter {
-    // An arrow, so that `this` and `arguments` mean what they do in an expression.
-    const compile = (directive: string): unknown =>
-      this.run(`(_$) => { ${directive}; (${location}\n) = _$; }`);
+    const compile = (directive: string): unknown => this.run(setterScript(location, directive));
     try {
       return compile("'use strict'") as Setter;
     } catch {

@@ -1,9 +1,10 @@
 // Executable content: section 4.
 import { attributeOf, valueOf } from './data.js';
+import { CUSTOM_ACTION } from './grammar.js';
 import { copyInto } from './realm.js';
 import { executeSend } from './send.js';
 import { ElementFailure, type Session } from './session.js';
-import { wordsOf, type Element } from './xml.js';
+import type { Element } from './xml.js';
 
 function executeIf(session: Session, element: Element): void {
   let chosen = session.holds(element);
@@ -32,6 +33,7 @@ function executeForeach(session: Session, { attributes, children }: Element): vo
 }
 
 const EXECUTORS: Readonly<Record<string, (session: Session, element: Element) => void>> = {
+  [CUSTOM_ACTION]() {},
   if: executeIf,
   foreach: executeForeach,
   send: executeSend,
@@ -68,31 +70,4 @@ export function executeBlock(session: Session, block: readonly Element[]): void 
   session.attempt(block[0], () => {
     for (const element of block) execute(session, element);
   });
-}
-
-const MAX_LABEL_LENGTH = 80;
-
-/** Text on one line, short enough for a diagram. */
-export function labelOf(text: string): string {
-  const line = wordsOf(text).join(' ');
-  return line.length > MAX_LABEL_LENGTH ? `${[...line].slice(0, MAX_LABEL_LENGTH - 1).join('')}…` : line;
-}
-
-/** What an element does, in a few words. */
-export function describe({ name, attributes: has, text }: Element): string {
-  if (name === 'assign') return `${has.location ?? ''} = ${has.expr ?? (text.trim() || '…')}`;
-  if (name === 'script') return has.src === undefined ? text.trim() || name : `script ${has.src}`;
-  const delay = has.delay ?? has.delayexpr;
-  const subject =
-    has.event ??
-    has.eventexpr ??
-    has.sendid ??
-    has.sendidexpr ??
-    has.cond ??
-    has.array ??
-    has.label ??
-    has.expr;
-  return [name, subject ?? has.src ?? has.srcexpr ?? has.id, delay && `after ${delay}`]
-    .filter(Boolean)
-    .join(' ');
 }

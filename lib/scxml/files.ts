@@ -3,7 +3,8 @@ import { readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { MAX_SIZE, decode, faultAt, tooLarge, type Place } from './xml.js';
+import { faultAt, type Place } from './departures.js';
+import { MAX_SIZE, decode, tooLarge } from './xml.js';
 
 /** The text of a regular file within the limit of size. */
 export function readText(file: string): string {

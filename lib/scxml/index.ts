@@ -3,6 +3,7 @@
  *
  * @module hsmith/scxml
  */
-export type { ScxmlFunction, ScxmlOptions } from './program.js';
+export type { ScxmlWarning } from './departures.js';
+export type { ScxmlChartOptions, ScxmlFunction, ScxmlOptions } from './program.js';
 export { parseScxml, readScxml, readScxmlChart, type ParseScxmlOptions } from './read.js';
 export { toScxml, type ToScxmlOptions } from './write.js';

@@ -1,13 +1,20 @@
 import type { Script } from 'node:vm';
 import type { HsmContext, HsmDefinition } from '../decorators/definition.js';
+import type { ScxmlWarning } from './departures.js';
 import type { EventIndex } from './events.js';
 import type { Element } from './xml.js';
 
 /** A function that a chart's code may call. As in a machine's own methods, `this.hsm` is the running machine. */
 export type ScxmlFunction = (this: { readonly hsm: HsmContext }, ...args: never[]) => unknown;
 
+/** The options of `readScxmlChart`. */
+export interface ScxmlChartOptions {
+  /** Gets each departure from SCXML 1.0 that was let pass. Without it, they are written to standard error. */
+  readonly onWarning?: ((warning: ScxmlWarning) => void) | undefined;
+}
+
 /** The options of `readScxml`. */
-export interface ScxmlOptions {
+export interface ScxmlOptions extends ScxmlChartOptions {
   /** Lets the document's expressions and scripts run, with all the rights of the process. There is no sandbox. */
   readonly allowScripts?: boolean | undefined;
   /** Gets the label (or `''`) and the value of each `<log>`. Without it, nothing is written. */

@@ -3,11 +3,14 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { compile, type Environment } from './compile.js';
+import { compile, type Documents, type Environment } from './compile.js';
+import { conform } from './conform.js';
+import { Departures, faultAt } from './departures.js';
 import { readText, resolveSource } from './files.js';
-import { SCXML_TYPE, checkGrammar, refuseCode } from './grammar.js';
-import type { ScxmlOptions } from './program.js';
-import { MAX_SIZE, childNamed, decode, faultAt, parseElements, tooLarge, type Element } from './xml.js';
+import { SCXML_TYPE, firstCode } from './grammar.js';
+import { Includer } from './include.js';
+import type { ScxmlChartOptions, ScxmlOptions } from './program.js';
+import { MAX_SIZE, childNamed, decode, parseElements, tooLarge, type Element } from './xml.js';
 
 /** The options of `parseScxml`. */
 export interface ParseScxmlOptions extends ScxmlOptions {
@@ -25,29 +28,41 @@ const nameOf = (file: string): string => path.basename(file, path.extname(file))
 /** What an `<invoke>` holds is a chart only if it is meant for SCXML. For another service it is data. */
 function inlineChartOf(invoke: Element): Element | undefined {
   const { type = 'scxml', typeexpr } = invoke.attributes;
-  const held = childNamed(invoke, 'content')?.children.at(0);
+  const held = childNamed(invoke, 'content')?.children.find(
+    ({ namespace }) => namespace === invoke.namespace,
+  );
   return (typeexpr === undefined ? SCXML_TYPE.test(type) : held?.name === 'scxml') ? held : undefined;
+}
+
+function checkCallbacks({ log, onDone, onWarning, functions = {} }: ScxmlOptions): void {
+  const callbacks = [log ?? String, onDone ?? String, onWarning ?? String, ...Object.values(functions)];
+  if (callbacks.every((value) => typeof value === 'function')) return;
+  throw new HsmError(
+    'INVALID_ARGUMENT',
+    'The options log, onDone and onWarning, and each of functions, must be functions.',
+  );
+}
+
+function refuseCode(all: readonly Element[]): void {
+  const code = firstCode(all, all[0].attributes.datamodel);
+  if (!code) return;
+  throw faultAt(
+    code[0],
+    `${code[1]} is code, which would run with all the rights of this process. If you trust the chart, pass allowScripts: true.`,
+    'SCXML_SCRIPTS_REFUSED',
+  );
 }
 
 /** Loads one chart and those that it invokes, each file once. */
 class Loader {
   readonly #options: ScxmlOptions;
   readonly #files = new Map<string, Runnable>();
+  readonly #documents = new WeakMap<Runnable, Documents>();
   /** The files that a written-out `src` invokes. */
   readonly #invoked = new Set<string>();
 
   constructor(options: ScxmlOptions) {
-    const { log, onDone, functions = {} } = options;
-    if (
-      [log ?? String, onDone ?? String, ...Object.values(functions)].some(
-        (value) => typeof value !== 'function',
-      )
-    ) {
-      throw new HsmError(
-        'INVALID_ARGUMENT',
-        'The options log and onDone, and each of functions, must be functions.',
-      );
-    }
+    checkCallbacks(options);
     this.#options = options;
   }
 
@@ -58,7 +73,7 @@ class Loader {
         this.#loadFile(child);
       } catch (error) {
         // A permission is asked for now. Any other fault is an error event, if the child is ever invoked.
-        if ((error as HsmError).code.endsWith('_REFUSED')) throw error;
+        if (!(error instanceof HsmError) || error.code.endsWith('_REFUSED')) throw error;
       }
     }
     documents.set(type, text);
@@ -72,7 +87,10 @@ class Loader {
   }
 
   #load(root: Element, folder: string | undefined): Runnable {
-    const all = checkGrammar(root);
+    const departures = new Departures('running');
+    const includer = new Includer(root, folder, departures);
+    const all = conform(root, includer, departures);
+    const folderOf = (element: Element): string | undefined => includer.folderOf(element);
     if (this.#options.allowScripts !== true) refuseCode(all);
     const scripts = new Map<Element, string>();
     const children = new Map<Element, Runnable>();
@@ -81,30 +99,35 @@ class Loader {
       const takesSource = name === 'script' || name === 'data' || name === 'invoke';
       const file =
         takesSource && attributes.src !== undefined
-          ? resolveSource(attributes.src, folder, element)
+          ? resolveSource(attributes.src, folderOf(element), element)
           : undefined;
       const inline = name === 'invoke' ? inlineChartOf(element) : undefined;
-      if (inline) children.set(element, this.#load(inline, folder));
+      if (inline) children.set(element, this.#load(inline, folderOf(element)));
       if (name === 'invoke' && file) this.#invoked.add(file);
       if (name === 'script') scripts.set(element, file ? readScript(file, element) : element.text);
     }
     const environment: Environment = {
       options: this.#options,
       textOf: (element) =>
-        scripts.get(element) ?? readText(resolveSource(element.attributes.src ?? '', folder, element)),
+        scripts.get(element) ??
+        readText(resolveSource(element.attributes.src ?? '', folderOf(element), element)),
       childOf: (invoke, { src, markup }) => {
-        if (src !== undefined) return this.#loadFile(resolveSource(src, folder, invoke));
+        if (src !== undefined) return this.#loadFile(resolveSource(src, folderOf(invoke), invoke));
         const inline = markup === undefined ? children.get(invoke) : undefined;
         if (inline) return inline;
         const content = childNamed(invoke, 'content');
         if (!content) throw new Error('it has neither a src nor <content>.');
         return this.#load(
           parseElements((markup ?? (content.markup() || content.text)).trim(), 'content'),
-          folder,
+          folderOf(invoke),
         );
       },
     };
-    return compile(all, nameOf(root.file), environment);
+    const inner = [...children.values()].flatMap((child) => this.#documents.get(child) ?? []);
+    const type = compile([all, ...inner], nameOf(root.file), environment);
+    this.#documents.set(type, [all, ...inner]);
+    departures.deliver(this.#options.onWarning);
+    return type;
   }
 }
 
@@ -148,21 +171,39 @@ export function parseScxml(source: string | Uint8Array, options: ParseScxmlOptio
   return new Loader(options).instantiate(text, 'SCXML', options.folder);
 }
 
-/**
- * Reads an SCXML file into a class that can be drawn and checked, but not run. It needs no
- * permission: it runs none of the document's code, and reads no other file.
- */
-export function readScxmlChart(file: string | URL): Promise<MachineClass> {
-  const check = (root: Element): MachineClass => {
-    const all = checkGrammar(root);
-    for (const element of all) {
-      const inline = element.name === 'invoke' && inlineChartOf(element);
-      if (inline) check(inline);
-    }
-    return compile(all, nameOf(root.file));
+/** Reads a document and the charts written inside it for drawing. `unread` says why no file is to be included. */
+function drawable(text: string, file: string, unread?: string): [MachineClass, Departures] {
+  const departures = new Departures('drawing');
+  const root = parseElements(text, file, departures);
+  const includer = new Includer(root, path.resolve(path.dirname(file)), departures, unread);
+  const read = (chart: Element): [MachineClass, Documents] => {
+    const all = conform(chart, includer, departures);
+    const inner = all.flatMap((element) => {
+      const inline = element.name === 'invoke' ? inlineChartOf(element) : undefined;
+      if (inline?.name === 'scxml') return read(inline)[1];
+      if (inline) departures.warn(inline, `<${inline.tag}> is no chart to invoke. It is taken for data.`);
+      return [];
+    });
+    return [compile([all, ...inner], nameOf(file)), [all, ...inner]];
   };
+  try {
+    return [read(root)[0], departures];
+  } catch (error) {
+    // Tools differ in how they join files, so a chart that is sound by itself is still drawn.
+    if (!(error instanceof HsmError) || includer.count === 0) throw error;
+    return drawable(text, file, error.message);
+  }
+}
+
+/**
+ * Reads an SCXML file into a class that can be drawn and checked, but not run. It runs none of the
+ * document's code, so it needs no permission, and it takes any data model and other tools' dialects.
+ */
+export function readScxmlChart(file: string | URL, options: ScxmlChartOptions = {}): Promise<MachineClass> {
   return withFile(file, (text, name) => {
-    const type = check(parseElements(text, name));
+    checkCallbacks(options);
+    const [type, departures] = drawable(text, name);
+    departures.deliver(options.onWarning);
     documents.set(type, text);
     return type;
   });

@@ -3,9 +3,10 @@ import { addState, adopt, areCompatible, numberStates } from '../chart/assemble.
 import type { Chart } from '../chart/chart.js';
 import { isInside, type Operation, type StateNode, type TargetNode } from '../chart/nodes.js';
 import { suggest } from '../errors/nearest.js';
-import { childNamed, childrenNamed, faultAt, wordsOf, type Element } from './xml.js';
+import { faultAt } from './departures.js';
+import { STATES, idsIn } from './grammar.js';
+import { childNamed, childrenNamed, wordsOf, type Element } from './xml.js';
 
-const STATES = ['state', 'parallel', 'final'];
 const MAX_TARGETS = 1000;
 
 /** Makes the entry operations for the content of an initial or history transition. */
@@ -15,7 +16,6 @@ export class Structure {
   /** In document order, from the root. */
   readonly elements = new Map<StateNode, Element>();
   readonly #named = new Map<string, Element>();
-  readonly #variables = new Map<string, Element>();
   readonly #owners = new Map<Element, StateNode>();
   readonly #histories = new Map<Element, TargetNode>();
   /** The states whose initial state is their own history, which therefore cannot fall back on it. */
@@ -41,14 +41,14 @@ export class Structure {
 
   /** What the ids in an attribute lead to. They must be able to be active together. */
   targetsOf(element: Element, attribute = 'target', within?: StateNode): TargetNode[] {
-    const ids = [...new Set(wordsOf(element.attributes[attribute]))];
+    const ids = idsIn(element.attributes[attribute], this.#named);
     if (ids.length > MAX_TARGETS)
       throw faultAt(element, `it has over ${String(MAX_TARGETS)} targets.`, 'SCXML_LIMIT');
     const targets = ids.map((id): TargetNode => {
       const named = this.#named.get(id);
       const state = named && this.#owners.get(named);
       if (!named || !state) {
-        const hint = id.length < 100 ? suggest(id, [...this.#named.keys()].slice(0, 1000)) : '';
+        const hint = suggest(id, this.#named.keys());
         throw faultAt(element, `the ${attribute} "${id}" is the id of no state.${hint}`);
       }
       const history = named.name === 'history' ? 'shallow' : undefined;
@@ -70,13 +70,7 @@ export class Structure {
 
   #name(element: Element): void {
     const id = element.attributes.id?.trim();
-    if (!id || ![...STATES, 'history', 'data'].includes(element.name)) return;
-    // A variable may be named like a state: nothing can mistake one for the other.
-    const named = element.name === 'data' ? this.#variables : this.#named;
-    const first = named.get(id);
-    if (first)
-      throw faultAt(element, `the id "${id}" is already used on line ${String(first.line)}. Rename one.`);
-    named.set(id, element);
+    if (id && [...STATES, 'history'].includes(element.name)) this.#named.set(id, element);
   }
 
   #addTree(chart: Chart, element: Element, id: string): StateNode {
@@ -99,23 +93,9 @@ export class Structure {
     return state;
   }
 
-  /** The one transition of an `<initial>` or `<history>`, if it has one. */
-  #defaultOf(element: Element): Element | undefined {
-    const [transition, second] = element.children as [Element?, Element?];
-    const { event, cond, target } = transition?.attributes ?? {};
-    if (transition && (second || event || cond || wordsOf(target).length === 0)) {
-      throw faultAt(
-        transition,
-        `<${element.name}> takes one transition, with a target and no event or cond.`,
-      );
-    }
-    return transition;
-  }
-
   #readInitial(state: StateNode, element: Element): void {
     if (element.name === 'parallel') return;
-    const initial = childNamed(element, 'initial');
-    const transition = initial && this.#defaultOf(initial);
+    const transition = childNamed(element, 'initial')?.children.at(0);
     if (this.#namesHistoryOf(state, transition?.attributes.target ?? element.attributes.initial))
       this.#startingInHistory.add(state);
     const targets = transition
@@ -126,7 +106,7 @@ export class Structure {
   }
 
   #namesHistoryOf(state: StateNode, ids: string | undefined): boolean {
-    return wordsOf(ids).some((id) => {
+    return idsIn(ids, this.#named).some((id) => {
       const named = this.#named.get(id);
       return named?.name === 'history' && this.#owners.get(named) === state;
     });
@@ -135,9 +115,7 @@ export class Structure {
   #historyOf(element: Element, state: StateNode): TargetNode {
     const known = this.#histories.get(element);
     if (known) return known;
-    if (state.children.length === 0)
-      throw faultAt(element, `${state.id} holds no states, so it has no history. Remove it.`);
-    const transition = this.#defaultOf(element);
+    const transition = element.children.at(0);
     // Any other default lies deeper, so no chain of defaults can come back.
     if (transition && this.#namesHistoryOf(state, transition.attributes.target)) {
       throw faultAt(

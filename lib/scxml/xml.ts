@@ -1,38 +1,29 @@
 // From bytes to a tree of elements that know their namespace and their place in the file.
 import { XmlElement, XmlError, XmlText, parseXml } from '@rgrove/parse-xml';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
+import { faultAt, type Departures, type Place } from './departures.js';
 
 export const SCXML_NAMESPACE = 'http://www.w3.org/2005/07/scxml';
 /** For what `toScxml` adds to the format. */
 export const HSMITH_NAMESPACE = 'urn:hsmith';
 
 export const MAX_SIZE = 4 * 1024 * 1024;
-const MAX_DEPTH = 200;
-const MAX_ELEMENTS = 100_000;
-
-export interface Place {
-  readonly file: string;
-  readonly line: number;
-  readonly column: number;
-}
+export const MAX_DEPTH = 200;
+export const MAX_ELEMENTS = 100_000;
 
 export interface Element extends Place {
   /** Without its prefix. */
   readonly name: string;
+  /** As it is written. */
+  readonly tag: string;
   readonly namespace: string;
   /** Those without a prefix, and hsmith's own as `hsmith:name`. */
   readonly attributes: Readonly<Partial<Record<string, string>>>;
-  /** The children in its own namespace. Others belong to editors, or are data. */
+  /** Of any namespace, until `conform` has sorted them. */
   readonly children: readonly Element[];
   readonly text: string;
   /** Its elements of any namespace and the text among them, as XML that stands alone; empty if it has no element. */
   markup(): string;
-}
-
-/** An error that says where in the document its cause is. */
-export function faultAt({ file, line, column }: Place, message: string, code = 'SCXML_INVALID'): HsmError {
-  const error = new HsmError(code, `${file}, line ${String(line)}, column ${String(column)}: ${message}`);
-  return Object.assign(error, { line, column });
 }
 
 export function tooLarge(file: string, what = 'is larger than 4 MiB'): HsmError {
@@ -113,10 +104,40 @@ function contentOf({ children }: XmlElement, text: string, scope: Scope): string
     .join('');
 }
 
-function parseStrictly(text: string, file: string): XmlElement {
+/** Resolves the entities that a document itself declares as plain text. None can name a file or hold another. */
+function entitiesOf(
+  text: string,
+  file: string,
+  departures?: Departures,
+): (reference: string) => string | undefined {
+  let declared: Map<string, RegExpExecArray> | undefined;
+  let placeOf: ((offset: number) => Place) | undefined;
+  let size = 0;
+  return (reference) => {
+    declared ??= new Map(
+      Array.from(
+        text.matchAll(/<!ENTITY\s+([\w.-]+)\s+("[^"<&%]*"|'[^'<&%]*')\s*>/g),
+        (match) => [`&${match[1]};`, match] as const,
+      ).reverse(),
+    );
+    const match = declared.get(reference);
+    if (!match || departures?.purpose !== 'drawing') return undefined;
+    if ((size += match[2].length) > MAX_SIZE) throw tooLarge(file);
+    placeOf ??= locator(text, file);
+    departures.warn(
+      placeOf(match.index),
+      `the entity ${reference} is replaced by its text for drawing only.`,
+    );
+    return match[2].slice(1, -1);
+  };
+}
+
+function parseStrictly(text: string, file: string, departures?: Departures): XmlElement {
   try {
-    return parseXml(text, { includeOffsets: true }).root as XmlElement;
+    const resolveUndefinedEntity = entitiesOf(text, file, departures);
+    return parseXml(text, { includeOffsets: true, resolveUndefinedEntity }).root as XmlElement;
   } catch (cause) {
+    if (cause instanceof HsmError) throw cause;
     // The parser recurses, so nesting far past the limit overflows its stack.
     if (cause instanceof RangeError) throw tooLarge(file, `nests deeper than ${String(MAX_DEPTH)} elements`);
     const { line, column } = cause instanceof XmlError ? cause : { line: 1, column: 1 };
@@ -132,10 +153,10 @@ export function normalizeLineEndings(text: string): string {
 }
 
 /** The root element of a well-formed document that is within the limits. */
-export function parseElements(source: string, file: string): Element {
+export function parseElements(source: string, file: string, departures?: Departures): Element {
   if (source.length > MAX_SIZE) throw tooLarge(file);
   const text = normalizeLineEndings(source.replace(/^\ufeff/, ''));
-  const root = parseStrictly(text, file);
+  const root = parseStrictly(text, file, departures);
   const placeOf = locator(text, file);
   let count = 0;
 
@@ -152,11 +173,18 @@ export function parseElements(source: string, file: string): Element {
     const [name, prefix] = node.name.split(':').reverse() as [string, string?];
     const namespace = prefix === undefined ? (scope.xmlns ?? '') : scope[`xmlns:${prefix}`];
     if (namespace === undefined) {
-      throw faultAt(place, `the prefix of <${node.name}> is not declared. Add its xmlns.`, 'SCXML_MALFORMED');
+      const [problem, fix, code] = [
+        `the prefix of <${node.name}> is not declared.`,
+        'Add its xmlns.',
+        'SCXML_MALFORMED',
+      ];
+      if (!departures) throw faultAt(place, `${problem} ${fix}`, code);
+      departures.guess(place, { problem, fix, code, reading: "It is taken for another tool's." });
     }
     const attributes = Object.create(null) as Record<string, string>;
     for (const [key, value] of written) {
       const [local, owner] = key.split(':').reverse() as [string, string?];
+      if (key === 'xmlns') continue;
       if (owner === undefined) attributes[local] = value;
       else if (scope[`xmlns:${owner}`] === HSMITH_NAMESPACE) attributes[`hsmith:${local}`] = value;
     }
@@ -166,11 +194,10 @@ export function parseElements(source: string, file: string): Element {
       line: place.line,
       column: place.column,
       name,
-      namespace,
+      tag: node.name,
+      namespace: namespace ?? `${String(prefix)}:`,
       attributes,
-      children: inner
-        .map((child) => convert(child, scope, depth + 1))
-        .filter((child) => child.namespace === namespace),
+      children: inner.map((child) => convert(child, scope, depth + 1)),
       text: node.children.map((child) => (child instanceof XmlText ? child.text : '')).join(''),
       markup: () => (inner.length > 0 ? contentOf(node, text, scope) : ''),
     };
@@ -184,6 +211,25 @@ export function childrenNamed(element: Element, ...names: string[]): Element[] {
 
 export function childNamed(element: Element, name: string): Element | undefined {
   return element.children.find((child) => child.name === name);
+}
+
+/** A copy of an element with some attributes set, or with `undefined` removed. */
+export function withAttributes(element: Element, changes: Element['attributes']): Element {
+  const kept = Object.entries({ ...element.attributes, ...changes }).filter(
+    ([, value]) => value !== undefined,
+  );
+  return { ...element, attributes: Object.assign(Object.create(null) as object, Object.fromEntries(kept)) };
+}
+
+/** An element and all that it holds, in document order. */
+export function descendantsOf(element: Element): Element[] {
+  const found: Element[] = [];
+  const visit = (each: Element): void => {
+    found.push(each);
+    each.children.forEach(visit);
+  };
+  visit(element);
+  return found;
 }
 
 /** The items of an attribute that is a list. */

@@ -61,6 +61,7 @@ function findingsIn(original: Chart, family: readonly Chart[], maxSteps: number)
     ...deadEnds(model, reached, live),
     ...deadRows(original, dead, live),
     ...unusedMembers(original, family),
+    ...(original.hooks?.mistakes?.() ?? []),
     ...loops(chart, reachability),
     ...endlessDeferrals(model, reached, live),
     ...leftOpen(reachability, maxSteps),

@@ -15,6 +15,8 @@ export const FINDING_KINDS = [
   'unused-activity',
   'eventless-loop',
   'deferred-forever',
+  'syntax-error',
+  'invalid-delay',
   'inconclusive',
 ] as const;
 
@@ -32,6 +34,8 @@ export interface Finding {
     | 'unused-activity'
     | 'eventless-loop'
     | 'deferred-forever'
+    | 'syntax-error'
+    | 'invalid-delay'
     | 'inconclusive';
   /** The cause and the fix, in words. */
   readonly message: string;

@@ -119,8 +119,8 @@ describe('faults of an SCXML document', () => {
       expect(() => parseScxml(chart(targets)), targets).not.to.throw();
   });
 
-  it('refuses what is no chart, or has another data model', () => {
-    for (const text of ['<html/>', scxml(''), scxml('<state/>', 'datamodel="xpath"')])
+  it('refuses what is no chart, or has code of another data model', () => {
+    for (const text of ['<html/>', scxml(''), scxml('<script/><state/>', 'datamodel="xpath"')])
       expect(refusal(text).code).to.equal('SCXML_INVALID');
     expect(refusal(undefined as never).code).to.equal('INVALID_ARGUMENT');
   });
@@ -174,7 +174,7 @@ describe('faults of an SCXML document', () => {
         }[kind];
       }
       try {
-        const hsm = new SingleThreadedHsm(parseScxml(Buffer.from(mutant.join(''))), {
+        const hsm = new SingleThreadedHsm(parseScxml(Buffer.from(mutant.join('')), { onWarning() {} }), {
           clock: new ManualClock(),
           maxMicrosteps: 50,
           onError: () => undefined,
