@@ -138,7 +138,7 @@ class Builder {
   }
 
   transitions(table: Table['write']): this {
-    this.#tables.push({ write: table });
+    this.#tables.push({ write: table, isBuilt: true });
     return this;
   }
 

@@ -42,6 +42,8 @@ export interface Member extends StateOptions, EventOptions {
 /** What one use of `@Transitions` said. */
 export interface Table {
   readonly write: (m: never) => unknown;
+  /** Set if it was given to the builder. */
+  readonly isBuilt?: boolean;
   /** What `write` returned, kept so that it is called once. */
   rows?: unknown[];
 }

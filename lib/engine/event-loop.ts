@@ -19,6 +19,9 @@ export const LEAVE = new EventNode('leave', 'stop');
 /** Its payload is the state to go to. */
 export const FORCE = new EventNode('force', 'forceState');
 
+/** Gives a parent a step when its children have changed outside one, so that views and guards see it. */
+export const CHILDREN_CHANGED = /* @__PURE__ */ new EventNode('childrenChanged');
+
 /** Puts the policy to work on a machine that is starting. */
 function attachPolicy(run: Run, services: Services): void {
   let ticking = false;

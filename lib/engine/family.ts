@@ -3,6 +3,9 @@ import type { HsmError } from '../errors/hsm-error.js';
 import type { Scheduler } from '../policies/policy.js';
 import type { Step } from './step.js';
 
+/** How deep a tree may be. Starting and stopping a child go down the stack, one level inside the other. */
+export const MAX_LEVELS = 200;
+
 /**
  * The points at which the engine hands over to a machine that has children or is one. It is
  * implemented in `executors/children/`, which only a program that has children bundles.

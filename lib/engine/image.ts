@@ -1,7 +1,7 @@
 // All that a machine holds between steps, taken out of one executor and put into another.
 import { isActive, type Cells } from '../chart/chart.js';
 import type { ChildChannel, EventNode, StateNode, Task, Timer } from '../chart/nodes.js';
-import { FORCE, START, STOP, open, runEventLoop } from './event-loop.js';
+import { CHILDREN_CHANGED, FORCE, START, STOP, handle, open, runEventLoop } from './event-loop.js';
 import { addJob, deliver, startActivity, startTimer } from './jobs.js';
 import { notify } from './listeners.js';
 import { proceed } from './run-step.js';
@@ -21,6 +21,8 @@ export interface TaskImage {
   readonly period?: number | undefined;
   /** Set if the timer was due, but the clock had yet to fire it. */
   readonly imminent?: boolean | undefined;
+  /** Of the timers with one deadline, in all the machines that resume together, the lowest fires first. */
+  readonly order?: number | undefined;
 }
 
 /** An event that goes ahead of the queue. */
@@ -50,21 +52,22 @@ export interface MachineImage {
   readonly rememberedData: ReadonlyMap<StateNode, ReadonlyMap<StateNode, unknown>>;
   /** Each `.run(children)` of an active state that has made its child, which may have ended since. */
   readonly childRuns: readonly ChildChannel[];
-  /** Of timers with one deadline, the earlier in this list fires first. */
+  /** Of timers with one deadline and no `order`, the earlier in this list fires first. */
   readonly tasks: readonly TaskImage[];
   /** Both are in order of arrival. */
   readonly held: readonly HeldImage[];
   readonly queue: readonly QueuedImage[];
 }
 
-/** The events under which calls of an executor wait in the queue. */
-export const REQUESTS = { start: START, stop: STOP, force: FORCE } as const;
+/** The events under which calls of an executor or of a set of children wait in the queue. */
+export const REQUESTS = { start: START, stop: STOP, force: FORCE, changed: CHILDREN_CHANGED } as const;
 
 function imageOfJob({ task, payload, alarm, queued }: Job, now: number): TaskImage {
   // One that has reported stays listed, to be aborted when its state is left.
   if (queued !== undefined && alarm?.period === undefined) return { task, pending: false };
   if (!alarm) return { task, pending: true, payload };
-  return { task, pending: true, due: alarm.due, period: alarm.period, imminent: alarm.due <= now };
+  const { due, period, order } = alarm;
+  return { task, pending: true, due, period, order, imminent: due <= now };
 }
 
 function heldOf({ services }: Run): HeldImage[] {
@@ -83,7 +86,7 @@ export function captureImage(run: Run): MachineImage {
   const queue: QueuedImage[] = [];
   for (const [event, payload, sender] of services?.waiting.external.entries() ?? []) {
     // What a state that has been left or a stopped child has queued would never fire.
-    if (event.kind === 'childrenChanged' || (typeof sender === 'object' && sender.cancelled)) continue;
+    if (typeof sender === 'object' && sender.cancelled) continue;
     if (typeof sender !== 'object') queue.push({ event, payload });
     else
       queue.push(
@@ -113,33 +116,57 @@ function addFinishedJob(run: Run, task: Task): Job {
   return Object.assign(addJob(run, task), { queued: false });
 }
 
-/** Sets a timer to its deadline, and says whether that has passed. A late beat keeps to its grid. */
-function resumeTimer(run: Run, image: TaskImage, now: number): [Job, overdue: boolean] {
-  const { task, due, period, imminent } = image;
-  const overdue = due !== undefined && (due < now || (due === now && !imminent));
-  if (due === undefined || (overdue && period === undefined)) return [addFinishedJob(run, task), overdue];
-  const next = overdue && period ? due + period * (Math.floor((now - due) / period) + 1) : due;
-  return [startTimer(run, task as Timer, next, period), overdue];
+/** Whether a timer's deadline has passed, so that it is queued at once and not left to the clock. */
+export function isOverdue({ due, imminent }: TaskImage, now: number): boolean {
+  return due !== undefined && (due < now || (due === now && !imminent));
 }
 
-/** Brings back the timers, the waiting events and the activities, and gives the jobs. */
-function resumeWork(run: Run, { tasks, held, queue }: MachineImage): Job[] {
-  if (tasks.length + held.length + queue.length === 0 && !run.services?.waiting.size) return [];
-  const services = servicesOf(run);
-  const { waiting } = services;
-  const now = clockOf(run).now();
-  const jobs: Job[] = [];
-  const overdue: Job[] = [];
-  for (const image of tasks.toSorted((one, other) => (one.due ?? 0) - (other.due ?? 0))) {
-    if (!image.task.method) {
-      const [job, late] = resumeTimer(run, image, now);
-      jobs.push(job);
-      if (late) overdue.push(job);
-    } else if (!image.pending) {
-      jobs.push(addFinishedJob(run, image.task));
+/** Sets a timer to its deadline. A late beat keeps to its grid. */
+function resumeTimer(run: Run, { task, due, period }: TaskImage, overdue: boolean, now: number): Job {
+  if (due === undefined || (overdue && period === undefined)) return addFinishedJob(run, task);
+  const next = overdue && period ? due + period * (Math.floor((now - due) / period) + 1) : due;
+  return startTimer(run, task as Timer, next, period);
+}
+
+/** A machine that is to go on from an image. */
+export class Resumption {
+  /** The jobs that it has made from the image, and the timers among them that were overdue. */
+  readonly jobs: Job[] = [];
+  readonly overdue: Job[] = [];
+
+  /** Of the active states, only `newStates` are entered. */
+  constructor(
+    readonly run: Run,
+    readonly image: MachineImage,
+    readonly newStates: readonly StateNode[],
+  ) {}
+}
+
+/** Sets the timers of all the machines, in the order in which they are to fire. */
+function resumeTimers(machines: readonly Resumption[]): void {
+  const timers: [TaskImage, Resumption][] = [];
+  for (const machine of machines) {
+    for (const image of machine.image.tasks) {
+      if (!image.task.method) timers.push([image, machine]);
+      else if (!image.pending) machine.jobs.push(addFinishedJob(machine.run, image.task));
     }
   }
+  if (timers.length === 0) return;
+  const now = clockOf(machines[0].run).now();
+  timers.sort(([one], [other]) => (one.due ?? 0) - (other.due ?? 0) || (one.order ?? 0) - (other.order ?? 0));
+  for (const [image, { run, jobs, overdue }] of timers) {
+    const isLate = isOverdue(image, now);
+    const job = resumeTimer(run, image, isLate, now);
+    jobs.push(job);
+    if (isLate) overdue.push(job);
+  }
+}
 
+/** Brings back the waiting events, and queues the overdue timers behind them. */
+function resumeQueues({ run, image: { held, queue }, overdue }: Resumption): void {
+  if (held.length + queue.length + overdue.length === 0) return;
+  const services = servicesOf(run);
+  const { waiting } = services;
   // What was sent to the executor before this is newer than all that the image holds.
   const newer = [...waiting.external.entries()];
   const newerHeld = heldOf(run);
@@ -156,47 +183,49 @@ function resumeWork(run: Run, { tasks, held, queue }: MachineImage): Job[] {
   }
   for (const job of overdue) if (!job.queued) deliver(run, job, job.task.event);
   for (const entry of newer) waiting.external.push(...entry);
+}
 
-  for (const { task, pending, payload } of tasks) {
+function resumeActivities({ run, image, jobs }: Resumption): void {
+  for (const { task, pending, payload } of image.tasks) {
     if (task.method && pending) jobs.push(startActivity(run, task, payload));
   }
-  return jobs;
 }
 
 /** Plans the entry of new states, and the start of the timers, activities and children that the image lacks. */
-function planAdditions(
-  run: Run,
-  { tasks, childRuns }: MachineImage,
-  newStates: readonly StateNode[],
-  step: Step,
-): void {
-  const plan = (step.plan = step.scratch);
-  const known = new Set<unknown>([...tasks.map(({ task }) => task), ...childRuns]);
-  step.moves.size = plan.size = plan.commitAt = plan.entriesAt = 0;
+function planAdditions({ run, image, newStates }: Resumption, step: Step): void {
+  const known = new Set<unknown>([...image.tasks.map(({ task }) => task), ...image.childRuns]);
   for (const state of run.status === 'running' ? run.chart.states : []) {
-    if (newStates.includes(state)) plan.addAll(state.entry);
+    if (newStates.includes(state)) step.plan.addAll(state.entry);
     else if (isActive(run.cells, state))
-      plan.addAll(
+      step.plan.addAll(
         state.entry.filter(({ task, subject }) => (task ?? subject) && !known.has(task ?? subject)),
       );
   }
 }
 
-/**
- * Makes a machine go on from an image, and gives the jobs that it made from it. Of the active
- * states, only `newStates` are entered. If the policy fails to attach, it throws and changes nothing.
- */
-export function resumeImage(run: Run, image: MachineImage, newStates: readonly StateNode[]): Job[] {
-  if (image.status === 'running') open(run);
-  placeImage(run, image);
-  // The machine counts as busy, so that no event runs until all is in place.
-  const step = (run.activeStep = borrowStep());
+/** A step with nothing to do, in which a machine counts as busy. */
+function emptyStep(): Step {
+  const step = borrowStep();
+  const plan = (step.plan = step.scratch);
+  step.moves.size = plan.size = plan.commitAt = plan.entriesAt = 0;
   step.event = START;
   step.taken = step.finished = true;
-  if (run.services?.listeners?.tracers) step.trace = new Trace(START, undefined);
-  planAdditions(run, image, newStates, step);
-  const jobs = resumeWork(run, image);
+  return step;
+}
 
+/** Lets a machine that has been kept busy run, and tells its listeners. */
+function release(machine: Resumption): void {
+  const { run } = machine;
+  if (run.status === 'idle' && run.services?.family?.parentMachine) {
+    // Nobody else would start a child.
+    run.activeStep = undefined;
+    handle(run, START, undefined, undefined);
+    runEventLoop(run);
+    return;
+  }
+  const step = (run.activeStep = emptyStep());
+  if (run.services?.listeners?.tracers) step.trace = new Trace(START, undefined);
+  planAdditions(machine, step);
   if (step.plan.size > 0) {
     step.finished = false;
     step.hasMacrostep = true;
@@ -208,5 +237,26 @@ export function resumeImage(run: Run, image: MachineImage, newStates: readonly S
     returnStep(step);
   }
   runEventLoop(run);
-  return jobs;
+}
+
+/**
+ * Makes the machines of one tree go on from their images. The root comes first in the list, and its
+ * listeners are told last. If its policy fails to attach, it throws and changes nothing. Otherwise
+ * `onPlaced` is called before any of the user's code.
+ */
+export function resumeImages(machines: readonly Resumption[], onPlaced?: () => void): void {
+  for (const { run, image } of machines) {
+    if (image.status === 'running') open(run);
+    placeImage(run, image);
+  }
+  // No event may run until all is in place.
+  const busy = emptyStep();
+  for (const { run } of machines) run.activeStep = busy;
+  onPlaced?.();
+  resumeTimers(machines);
+  machines.forEach(resumeQueues);
+  machines.forEach(resumeActivities);
+  for (let index = 1; index < machines.length; index++) release(machines[index]);
+  release(machines[0]);
+  returnStep(busy);
 }

@@ -1,6 +1,6 @@
 // The children of a machine. These are functions, so that an add-on that has no use for them bundles none of it.
-import type { ChildChannel, StateNode } from '../chart/nodes.js';
-import type { MachineImage } from '../engine/image.js';
+import type { ChildChannel, ChildrenNode, StateNode } from '../chart/nodes.js';
+import { Resumption, isOverdue, resumeImages, type MachineImage } from '../engine/image.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import type { ChildTable } from '../executors/children/child-table.js';
 import type { Child, Member } from '../executors/children/member.js';
@@ -28,6 +28,8 @@ export interface TreeImage {
   readonly newStates: readonly StateNode[];
   /** Its children, made by `createChild`, in the order of their sets. */
   readonly children: readonly (readonly [ChildHandle, TreeImage])[];
+  /** For a child, its place in the line of those that wait for a turn. */
+  readonly turn?: number | undefined;
 }
 
 const memberOf = ({ executor }: Host): Member | undefined => executor.services?.family as Member | undefined;
@@ -54,35 +56,96 @@ export function createChild(host: Host, channel: ChildChannel, key: string, inpu
   return handleOf((tableOf(host) as ChildTable).create(channel, key, input));
 }
 
-function resumeBelow(
-  host: Host,
-  { image, newStates, children }: TreeImage,
-  tasks: Map<Host, readonly RunningTask[]>,
-): void {
-  // The children are in their sets before any of the parent's code can look for them.
-  for (const [{ source }] of children) tableOf(host)?.add(source as Child);
-  for (const { event, payload, child } of image.queue)
-    if (event.kind === 'childError') (child as Child).errors.push((payload as { error: HsmError }).error);
-  try {
-    tasks.set(host, host.resume(image, newStates));
-  } catch (error) {
-    for (const [{ source }] of children)
-      tableOf(host)?.remove(Object.assign(source as Child, { errors: [] }));
-    throw error;
-  }
-  for (const [child, below] of children) resumeBelow(child.host, below, tasks);
+/** Whether the function of a set declares a parameter for its input. */
+export function takesInput(host: Host, set: ChildrenNode): boolean {
+  return tableOf(host)?.sets.get(set)?.make.length !== 0;
 }
 
-/** As `host.resume`, for a whole tree. No event runs until all of it is in place. Gives each machine's tasks. */
-export function resumeTree(host: Host, tree: TreeImage): Map<Host, readonly RunningTask[]> {
-  const tasks = new Map<Host, readonly RunningTask[]>();
-  const member = memberOf(host);
-  if (member) member.tree.depth++;
-  try {
-    resumeBelow(host, tree, tasks);
-  } finally {
-    if (member) member.tree.depth--;
+/** By executor, the place of each child of the tree that waits for a turn. */
+export function turnsOf(host: Host): Map<object, number> {
+  return new Map(Array.from(memberOf(host)?.tree.listed() ?? [], ({ run }, turn) => [run, turn]));
+}
+
+/** Whether any machine of the tree is in a step, or is telling its listeners of one. */
+export function isTreeBusy(host: Host): boolean {
+  const tree = memberOf(host)?.tree;
+  return tree ? tree.depth > 0 || tree.paused.size > 0 : host.phase !== 'between steps';
+}
+
+/** Calls `listener` after each step of any machine in the tree, through ends and restarts. Gives the function that ends it. */
+export function watchTree(host: Host, listener: () => void): () => void {
+  const tree = memberOf(host)?.tree;
+  const unwatch = host.watch(listener);
+  if (tree) (tree.watchers ??= new Set()).add(listener);
+  return () => {
+    unwatch();
+    tree?.watchers?.delete(listener);
+  };
+}
+
+/** The machines of a tree, each before its children. */
+function flatten(host: Host, tree: TreeImage, machines: [Host, TreeImage][] = []): [Host, TreeImage][] {
+  machines.push([host, tree]);
+  for (const [child, below] of tree.children) flatten(child.host, below, machines);
+  return machines;
+}
+
+function addChildren(host: Host, { children }: TreeImage): void {
+  for (const [{ source }] of children) tableOf(host)?.add(source as Child);
+}
+
+/** As `host.place`, for a whole tree. The children are put in their sets. */
+export function placeTree(root: Host, tree: TreeImage): void {
+  for (const [host, own] of flatten(root, tree)) {
+    host.place(own.image);
+    addChildren(host, own);
   }
-  member?.wake();
-  return tasks;
+}
+
+/** Puts the children in their sets, and notes what their parent has yet to hear. */
+function relate(host: Host, tree: TreeImage): void {
+  addChildren(host, tree);
+  for (const { event, payload, child } of tree.image.queue) {
+    if (event.kind === 'childError') (child as Child).errors.push((payload as { error: HsmError }).error);
+    if (event.kind === 'childrenChanged') (memberOf(host) as Member).awaitsChange = true;
+  }
+}
+
+/** Lines the children up as they were, and behind them those with overdue timers, as the clock would have. */
+function lineUp(machines: readonly [Host, TreeImage][], now: number): void {
+  const waiting: [Member, turn: number][] = [];
+  const late: [Member, due: number, order: number][] = [];
+  for (const [host, { image, turn }] of machines) {
+    const member = memberOf(host) as Member;
+    if (turn !== undefined) waiting.push([member, turn]);
+    for (const task of image.tasks)
+      if (isOverdue(task, now)) late.push([member, task.due ?? 0, task.order ?? 0]);
+  }
+  waiting.sort((one, other) => one[1] - other[1]);
+  late.sort((one, other) => one[1] - other[1] || one[2] - other[2]);
+  for (const [member] of [...waiting, ...late]) member.tree.append(member);
+}
+
+/**
+ * As `host.resume`, for a whole tree. No event runs until all of it is in place. A child whose image
+ * is idle is started. Gives each machine's tasks.
+ */
+export function resumeTree(root: Host, tree: TreeImage): Map<Host, readonly RunningTask[]> {
+  const member = memberOf(root);
+  if (!member) return new Map([[root, root.resume(tree.image, tree.newStates)]]);
+  const machines = flatten(root, tree);
+  const resumptions = machines.map(
+    ([host, { image, newStates }]) => new Resumption((memberOf(host) as Member).run, image, newStates),
+  );
+  member.tree.depth++;
+  try {
+    resumeImages(resumptions, () => {
+      for (const [host, own] of machines) relate(host, own);
+      lineUp(machines, root.clock.now());
+    });
+  } finally {
+    member.tree.depth--;
+  }
+  member.wake();
+  return new Map(machines.map(([host], index) => [host, resumptions[index].jobs]));
 }

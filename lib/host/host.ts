@@ -5,7 +5,7 @@ import { LINK, type HsmDefinition } from '../decorators/definition.js';
 import { isIn } from '../engine/configuration.js';
 import { emit } from '../engine/emit.js';
 import { open } from '../engine/event-loop.js';
-import { captureImage, placeImage, resumeImage, type MachineImage } from '../engine/image.js';
+import { Resumption, captureImage, placeImage, resumeImages, type MachineImage } from '../engine/image.js';
 import { deliver, jobsOf } from '../engine/jobs.js';
 import type { StepListener } from '../engine/listener-set.js';
 import { listen, watch } from '../engine/listeners.js';
@@ -162,7 +162,9 @@ export class Host {
 
   /** In place of `start`, goes on from an image. Only `newStates` are entered. Gives the tasks that it took from the image. */
   resume(image: MachineImage, newStates: readonly StateNode[] = []): readonly RunningTask[] {
-    return resumeImage(this.#run, image, newStates);
+    const machine = new Resumption(this.#run, image, newStates);
+    resumeImages([machine]);
+    return machine.jobs;
   }
 
   /** Shows the states and status of an image, with no policy, timer, activity or waiting event. */

@@ -3,8 +3,13 @@
 export {
   childrenOf,
   createChild,
+  isTreeBusy,
   parentOf,
+  placeTree,
   resumeTree,
+  takesInput,
+  turnsOf,
+  watchTree,
   type ChildHandle,
   type TreeImage,
 } from './children.js';
@@ -12,6 +17,7 @@ export { Host, hostOf, hostOfMachine, type RunningTask } from './host.js';
 export { RemoteMachine } from './remote-machine.js';
 export { Simulator, applyRow, isDone } from './simulator.js';
 export type { StepView } from './step-view.js';
+export { MAX_LEVELS } from '../engine/family.js';
 export { REQUESTS } from '../engine/image.js';
 export type { HeldImage, MachineImage, QueuedImage, TaskImage } from '../engine/image.js';
 export type { StepReport } from '../engine/listener-set.js';

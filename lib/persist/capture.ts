@@ -1,22 +1,36 @@
 // From a live machine to a snapshot.
-import { activeLeaves, isActive, leafIn, type Cells, type Chart, type Mounting } from '../chart/chart.js';
-import type { StateNode, Task, Timer } from '../chart/nodes.js';
+import { activeLeaves, isActive, leafIn, type Cells, type Chart } from '../chart/chart.js';
+import type { EventNode, StateNode, Task, Timer } from '../chart/nodes.js';
+import { HsmDefinition } from '../decorators/definition.js';
 import { HsmError } from '../errors/hsm-error.js';
-import type { Host, MachineImage, QueuedImage, RunningTask, TaskImage } from '../host/index.js';
-import { outlineOf } from './identity.js';
-import { assertSize } from './read.js';
 import {
-  FORMAT,
-  type SaveOptions,
-  type SavedItem,
-  type SavedMachine,
-  type SavedTimer,
-  type Snapshot,
+  childrenOf,
+  takesInput,
+  turnsOf,
+  type ChildHandle,
+  type Host,
+  type MachineImage,
+  type QueuedImage,
+  type RunningTask,
+  type TaskImage,
+} from '../host/index.js';
+import { fieldValuesOf } from './fields.js';
+import { outlineOf } from './identity.js';
+import type {
+  SavedChild,
+  SavedEvent,
+  SavedItem,
+  SavedMachine,
+  SavedNews,
+  SavedTimer,
+  SavedTree,
 } from './snapshot.js';
 import { nameOf, rowOf } from './tasks.js';
-import { encode, type Labelled } from './values.js';
 
-/** Gives a number to each timer and activity. One whose delay method failed has no run. */
+export { fieldValuesOf };
+export { toSnapshot } from './write.js';
+
+/** Gives a number to each timer and activity of a tree. One whose delay method failed has no run. */
 export type Numbering = (running: RunningTask | undefined) => number;
 
 /** Refuses a machine whose data lies outside its `@Persist` fields. */
@@ -27,21 +41,6 @@ export function assertPersistable(chart: Chart): void {
       `${chart.name} was read from SCXML, and a snapshot would lose its data model and its sends. Write it as a class.`,
     );
   }
-}
-
-/** Where each `@Persist` field lives, by its path. */
-export function fieldsOf(host: Host): Map<string, [owner: Record<string, unknown>, name: string]> {
-  const entriesOf = ({ state, persisted }: Mounting, cell: number) =>
-    persisted.map((name): [string, [Record<string, unknown>, string]] => [
-      state.id ? `${state.id}.${name}` : name,
-      [host.instanceAt(cell) as unknown as Record<string, unknown>, name],
-    ]);
-  return new Map(host.chart.mountings.flatMap(entriesOf));
-}
-
-/** The values of the `@Persist` fields, by path. */
-export function fieldValuesOf(host: Host): Record<string, unknown> {
-  return Object.fromEntries([...fieldsOf(host)].map(([path, [owner, name]]) => [path, owner[name]]));
 }
 
 function historyOf(chart: Chart, cells: Cells): SavedMachine['history'] {
@@ -57,23 +56,57 @@ function historyOf(chart: Chart, cells: Cells): SavedMachine['history'] {
   return history;
 }
 
-function timerOf(timer: Timer, image: TaskImage | undefined, id: number): SavedTimer {
-  const saved: SavedTimer = { id, state: timer.state.id, name: nameOf(timer), row: rowOf(timer), due: null };
+function timerOf(chart: Chart, timer: Timer, image: TaskImage | undefined, id: number): SavedTimer {
+  const saved: SavedTimer = {
+    id,
+    state: timer.state.id,
+    name: nameOf(chart, timer),
+    row: rowOf(chart, timer),
+    due: null,
+  };
   if (image?.due === undefined || !Number.isFinite(image.due)) return saved;
   saved.due = image.due;
+  if (image.order !== undefined) saved.order = image.order;
   if (image.period !== undefined) saved.period = image.period;
   if (image.imminent) saved.imminent = true;
   return saved;
 }
 
-function itemOf({ event: { kind, name }, payload, task }: QueuedImage, ids: Map<Task, number>): SavedItem {
+/** News of a child holds its instance, which cannot be kept, and which a function without a parameter for it does not need. */
+function neededOf(payload: unknown, isTaken: boolean): unknown {
+  return !isTaken && (payload as { machine?: unknown } | undefined)?.machine instanceof HsmDefinition
+    ? undefined
+    : payload;
+}
+
+function eventOf(chart: Chart, { name }: EventNode, payload: unknown): SavedEvent {
+  const isPath =
+    name.includes('.') &&
+    chart.mountings.some(({ handles }) =>
+      handles.some((handle) => handle.kind === 'event' && handle.id === name && handle.name !== name),
+    );
+  return isPath ? { kind: 'event', name, payload, local: true } : { kind: 'event', name, payload };
+}
+
+function newsOf({ event, payload: news }: QueuedImage, { channel, key }: ChildHandle): SavedNews {
+  const set = channel.set.id;
+  const { payload, error } = news as { payload?: unknown; error?: unknown };
+  if (event === channel.done) return { kind: 'done', set, key };
+  if (event === channel.error) return { kind: 'error', set, key, payload: error };
+  const [name] = [...channel.emitted].find(([, each]) => each === event) as [string, EventNode];
+  return { kind: 'emitted', set, key, name, payload };
+}
+
+function itemOf(chart: Chart, { event, payload, task }: QueuedImage, ids: Map<Task, number>): SavedItem {
+  const { kind } = event;
   const id = task && ids.get(task);
   if (id !== undefined)
     return kind === 'resolved' || kind === 'rejected' ? { kind, id, payload } : { kind: 'fired', id };
   if (kind === 'start' && payload)
     throw new HsmError('MID_STEP', 'A start({ at }) is still queued. Save after await hsm.settled().');
   if (kind === 'force') return { kind, state: (payload as StateNode).id };
-  return kind === 'tick' || kind === 'start' || kind === 'stop' ? { kind } : { kind: 'event', name, payload };
+  if (kind === 'childrenChanged') return { kind: 'changed' };
+  return kind === 'tick' || kind === 'start' || kind === 'stop' ? { kind } : eventOf(chart, event, payload);
 }
 
 /** The timers and activities of the active states, and the number that each was given. */
@@ -95,9 +128,10 @@ function tasksOf(
       ids.set(task, id);
       if (task.method) {
         const running = image?.pending === true;
-        activities.push({ id, state: state.id, name: nameOf(task), running, payload: image?.payload });
+        const payload = neededOf(image?.payload, task.method.fn.length > 1);
+        activities.push({ id, state: state.id, name: nameOf(host.chart, task), running, payload });
       } else {
-        const timer = timerOf(task, image, id);
+        const timer = timerOf(host.chart, task, image, id);
         timers.push([timer, timer.due === null ? id : place]);
       }
     }
@@ -107,55 +141,76 @@ function tasksOf(
   return { timers: timers.map(([timer]) => timer), activities, ids };
 }
 
-/** All that a machine holds between steps. The values in it are the machine's own, not copies. */
-export function capture(host: Host, version: number, numbering: Numbering): SavedMachine {
+function byId(data: ReadonlyMap<StateNode, unknown>): Record<string, unknown> {
+  return data.size === 0 ? {} : Object.fromEntries(Array.from(data, ([{ id }, value]) => [id, value]));
+}
+
+/** What all the machines of one capture share. */
+interface Capturing {
+  readonly version: number;
+  readonly numbering: Numbering;
+  readonly turns: ReadonlyMap<object, number>;
+}
+
+function captureChild(
+  parent: Host,
+  { channel, key, input, host }: ChildHandle,
+  capturing: Capturing,
+): SavedChild {
+  const { set, state } = channel;
+  if (host.phase === 'stepping') {
+    throw new HsmError(
+      'MID_STEP',
+      `The child "${key}" of ${parent.chart.name}.${set.id} is in the middle of a step. Use autosave(), or save after await hsm.settled().`,
+      { member: set.id },
+    );
+  }
+  assertPersistable(host.chart);
+  const child: SavedChild = Object.assign(captureMachine(host, capturing), {
+    set: set.id,
+    key,
+    input: neededOf(input, takesInput(parent, set)),
+    layout: outlineOf(host.chart).layout,
+  });
+  const turn = capturing.turns.get(host.executor);
+  if (state) child.run = true;
+  if (turn !== undefined) child.turn = turn;
+  return child;
+}
+
+function captureMachine(host: Host, capturing: Capturing): SavedTree {
   const { chart } = host;
   const image = host.capture();
-  const { timers, activities, ids } = tasksOf(host, image, numbering);
+  const { timers, activities, ids } = tasksOf(host, image, capturing.numbering);
+  const children = childrenOf(host);
+  let senders: Map<object, ChildHandle> | undefined;
+  const senderOf = (source: object): ChildHandle =>
+    (senders ??= new Map(children.map((child) => [child.source, child]))).get(source) as ChildHandle;
+  const rememberedData: SavedTree['rememberedData'] = {};
+  for (const [{ id }, data] of image.rememberedData) if (data.size > 0) rememberedData[id] = byId(data);
   return {
-    version,
+    version: capturing.version,
     status: image.status,
     active: activeLeaves(chart, image.cells).map(({ id }) => id),
     history: historyOf(chart, image.cells),
     timers,
     fields: fieldValuesOf(host),
     activities,
-    held: image.held.map(({ event: { name }, payload, deferred }) => ({
-      kind: 'event',
-      name,
-      payload,
-      deferred,
-    })),
-    queue: image.queue.map((queued) => itemOf(queued, ids)),
+    held: image.held.map(({ event, payload, deferred }) => ({ ...eventOf(chart, event, payload), deferred })),
+    queue: image.queue.map((queued) =>
+      queued.child ? newsOf(queued, senderOf(queued.child)) : itemOf(chart, queued, ids),
+    ),
+    stateData: byId(image.data),
+    rememberedData,
+    runs: image.childRuns.map(({ set, state }) => ({ set: set.id, state: (state as StateNode).id })),
+    children: children.map((child) => captureChild(host, child, capturing)),
   };
 }
 
-function labelled({ fields, activities, held, queue }: SavedMachine): Labelled[] {
-  const parts = Object.entries(fields).map(([member, value]): Labelled => [
-    `The field ${member}`,
-    value,
-    { member },
-  ]);
-  for (const { name, payload } of activities)
-    parts.push([`The payload of the activity ${name}`, payload, { member: name }]);
-  for (const item of [...held, ...queue]) {
-    if (item.kind === 'event') {
-      parts.push([`The payload of the waiting event ${item.name}`, item.payload, { event: item.name }]);
-    } else if ('payload' in item) {
-      const member = activities.find(({ id }) => id === item.id)?.name;
-      parts.push([`The result of the activity ${member}`, item.payload, { member }]);
-    }
-  }
-  return parts;
-}
-
-/** Encodes a captured machine. */
-export function toSnapshot(chart: Chart, saved: SavedMachine, options: SaveOptions): Snapshot {
-  const { fields, activities, held, queue, ...summary } = saved;
-  const { landmarks, layout } = outlineOf(chart);
-  const data = encode({ fields, activities, held, queue }, labelled(saved));
-  const machine = options.name ?? chart.name;
-  const snapshot = { format: FORMAT, machine, ...summary, landmarks: [...landmarks], layout, data };
-  assertSize(JSON.stringify(snapshot).length, options);
-  return snapshot;
+/**
+ * All that a machine and its children hold between steps. The values in it are their own, not copies.
+ * Throws if a child is in the middle of a step.
+ */
+export function capture(host: Host, version: number, numbering: Numbering): SavedTree {
+  return captureMachine(host, { version, numbering, turns: turnsOf(host) });
 }

@@ -1,11 +1,13 @@
 // Whether a snapshot is of this machine. Bundlers change a class's name, so it only breaks a tie.
-import type { Chart } from '../chart/chart.js';
+import type { Chart, Mounting } from '../chart/chart.js';
+import { declaredBy, type Declarations } from '../decorators/metadata.js';
 import { HsmError } from '../errors/hsm-error.js';
 import type { Snapshot } from './snapshot.js';
 
 const MAX_LANDMARKS = 16;
 
-type Outline = Readonly<Pick<Snapshot, 'landmarks' | 'layout'>>;
+/** Its `format` is the oldest that can hold all that a machine of the chart may come to have. */
+type Outline = Readonly<Pick<Snapshot, 'landmarks' | 'layout' | 'format'>>;
 const outlines = new WeakMap<Chart, Outline>();
 
 /** FNV-1a, over UTF-16 code units. */
@@ -13,6 +15,24 @@ function hash(text: string): string {
   let sum = 0x811c9dc5;
   for (let index = 0; index < text.length; index++) sum = Math.imul(sum ^ text.charCodeAt(index), 0x01000193);
   return (sum >>> 0).toString(16).padStart(8, '0');
+}
+
+/** What the class of a mounting and its base classes declare. */
+export function declarationsOf(mounting: Mounting): Declarations[] {
+  const all: Declarations[] = [];
+  for (let type: object | null = mounting.type; type; type = Object.getPrototypeOf(type) as object | null) {
+    const declarations = declaredBy(type);
+    if (declarations) all.push(declarations);
+  }
+  return all;
+}
+
+function needsFormat2({ children, states, mountings }: Chart): boolean {
+  return (
+    children.length > 0 ||
+    states.some(({ data }) => data) ||
+    mountings.flatMap(declarationsOf).some(({ members }) => members.some(({ local }) => local))
+  );
 }
 
 /** What a snapshot notes of a chart. Neither part depends on the order of declaration. */
@@ -26,6 +46,7 @@ export function outlineOf(chart: Chart): Outline {
     );
     outline = {
       landmarks: names.filter((_, index) => index % stride === 0),
+      format: needsFormat2(chart) ? 2 : 1,
       layout: hash(tree.sort().join()),
     };
     outlines.set(chart, outline);

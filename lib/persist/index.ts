@@ -3,20 +3,27 @@
  *
  * @module hsmith/persist
  */
-export { renameState } from './migrate.js';
+export { autosave } from './autosave.js';
+export { registerClass, type ClassCodec } from './classes.js';
+export { addChild, renameChildren, renameState } from './migrate.js';
 export { restore, save } from './save-restore.js';
+export { descendantsOf } from './tree.js';
 export type {
+  ChildSummary,
   Migration,
   RestoreOptions,
   SaveOptions,
   SavedActivity,
   SavedCall,
+  SavedChild,
   SavedEvent,
   SavedForce,
   SavedItem,
   SavedMachine,
+  SavedNews,
   SavedReport,
   SavedTimer,
+  SavedTree,
   Snapshot,
   SnapshotSummary,
 } from './snapshot.js';

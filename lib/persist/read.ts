@@ -1,7 +1,8 @@
 // From untrusted input to a saved machine of the right shape. Nothing here knows the chart.
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { FORMAT, type SaveOptions, type SavedMachine, type Snapshot } from './snapshot.js';
-import { MAX_DEPTH, decode, flawIn } from './values.js';
+import { MAX_LEVELS } from '../host/index.js';
+import { FORMAT, type SaveOptions, type SavedTree, type Snapshot } from './snapshot.js';
+import { textOf, wrongEncodingOf } from './text.js';
 
 /** Gives the path to the first part of a value that is not as it should be. */
 type Check = (value: unknown) => string | undefined;
@@ -10,7 +11,7 @@ const is =
   (test: (value: unknown) => boolean): Check =>
   (value) =>
     test(value) ? undefined : '';
-const isRecord = (value: unknown): value is Record<string, unknown> =>
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
   Object.prototype.toString.call(value) === '[object Object]';
 const optional =
   (check: Check): Check =>
@@ -49,11 +50,15 @@ const absent = is((value) => value === undefined);
 
 const EVENT = shape({ kind: is((kind) => kind === 'event'), name: text, deferred: optional(flag) });
 const REPORT = shape({ id: whole });
+const NEWS = shape({ set: text, key: text });
 const ITEMS = new Map<unknown, Check>([
   ['event', EVENT],
   ['force', shape({ state: text })],
   ...['fired', 'resolved', 'rejected'].map((kind): [string, Check] => [kind, REPORT]),
-  ...['tick', 'start', 'stop'].map((kind): [string, Check] => [kind, shape({})]),
+  ['emitted', shape({ set: text, key: text, name: text })],
+  ['done', NEWS],
+  ['error', NEWS],
+  ...['tick', 'start', 'stop', 'changed'].map((kind): [string, Check] => [kind, shape({})]),
 ]);
 
 const SUMMARY = {
@@ -70,25 +75,53 @@ const SUMMARY = {
       due: is((due) => due === null || Number.isFinite(due)),
       period: optional(is((period) => Number.isFinite(period) && (period as number) > 0)),
       imminent: optional(flag),
+      child: optional(whole),
+      order: optional(whole),
       running: absent,
     }),
   ),
 };
+const CHILD = { set: text, key: text, run: optional(flag), layout: text, turn: optional(whole) };
 const SNAPSHOT = shape({
-  format: is((format) => format === FORMAT),
+  format: is((format) => format === 1 || format === 2),
   machine: text,
   ...SUMMARY,
   landmarks: listOf(text),
   layout: text,
+  children: optional(
+    listOf(
+      shape({
+        ...CHILD,
+        parent: optional(whole),
+        done: optional(flag),
+        active: SUMMARY.active,
+        history: optional(SUMMARY.history),
+      }),
+    ),
+  ),
   data: text,
 });
-const SAVED = shape({
+const SAVED = {
   ...SUMMARY,
   fields: is(isRecord),
   activities: listOf(shape({ id: whole, state: text, name: text, running: flag, due: absent })),
   held: listOf(EVENT),
   queue: listOf((item) => (isRecord(item) ? (ITEMS.get(item.kind) ?? (() => '.kind'))(item) : '')),
-});
+  stateData: is(isRecord),
+  rememberedData: recordOf(is(isRecord)),
+  runs: listOf(shape({ set: text, state: text })),
+  children: is(Array.isArray),
+};
+const SAVED_ROOT = shape(SAVED);
+const SAVED_CHILD = shape({ ...SAVED, ...CHILD });
+
+function faultBelow({ children }: SavedTree, level: number): string | undefined {
+  for (const [index, child] of children.entries()) {
+    const path = level > MAX_LEVELS ? '' : (SAVED_CHILD(child) ?? faultBelow(child, level + 1));
+    if (path !== undefined) return `.children.${index}${path}`;
+  }
+  return undefined;
+}
 
 export function damaged(problem: string, cause?: unknown): HsmError {
   const message = `The snapshot is cut short or damaged: ${problem}. Pass all that save() returned, or its JSON.`;
@@ -98,13 +131,16 @@ export function damaged(problem: string, cause?: unknown): HsmError {
 const inWords = (path: string): string =>
   path ? `its ${path.slice(1)} is missing or of the wrong kind` : 'it is not an object';
 
-/** What is wrong with the shape of a saved machine, if anything. */
+/** What is wrong with the shape of a saved machine or of its children, if anything. */
 export function faultOfSaved(saved: unknown): string | undefined {
-  const path = SAVED(saved);
+  const path = SAVED_ROOT(saved) ?? faultBelow(saved as SavedTree, 1);
+  if (path && path.split('.children.').length > MAX_LEVELS + 1)
+    return `its children are more than ${MAX_LEVELS} levels deep`;
   return path === undefined ? undefined : inWords(path);
 }
 
-export function assertSize(size: number, { maxSize = 16_000_000 }: SaveOptions): void {
+export function assertSize(size: number, children: number, options: SaveOptions): void {
+  const { maxSize = 16_000_000 + 1000 * children } = options;
   if (size > maxSize) {
     throw new HsmError(
       'SNAPSHOT_TOO_LARGE',
@@ -113,9 +149,13 @@ export function assertSize(size: number, { maxSize = 16_000_000 }: SaveOptions):
   }
 }
 
-/** A checked copy of a snapshot, which is given as an object or as JSON. */
+/** A checked copy of a snapshot, which is given as an object, as JSON or as the bytes of that. */
 export function readSnapshot(input: unknown, options: SaveOptions): Snapshot {
-  if (ArrayBuffer.isView(input)) throw damaged('it is bytes, not text');
+  try {
+    if (ArrayBuffer.isView(input)) input = textOf(input);
+  } catch (cause) {
+    throw damaged(reasonOf(cause), cause);
+  }
   let json: string;
   let value: unknown;
   try {
@@ -123,11 +163,12 @@ export function readSnapshot(input: unknown, options: SaveOptions): Snapshot {
   } catch (cause) {
     throw damaged(`it is not plain JSON (${reasonOf(cause)})`, cause);
   }
-  assertSize(json.length, options);
+  // Its children are yet to be counted, but text that has none need not be parsed to be refused.
+  assertSize(json.length, json.includes('"children"') ? Infinity : 0, options);
   try {
     value = JSON.parse(json);
   } catch (cause) {
-    throw damaged(`it is not JSON (${reasonOf(cause)})`, cause);
+    throw wrongEncodingOf(json) ?? damaged(`it is not JSON (${reasonOf(cause)})`, cause);
   }
   if (isRecord(value) && typeof value.format === 'number' && value.format > FORMAT) {
     throw new HsmError(
@@ -135,31 +176,10 @@ export function readSnapshot(input: unknown, options: SaveOptions): Snapshot {
       `The snapshot has format ${value.format}, and this hsmith reads up to ${FORMAT}. Upgrade hsmith.`,
     );
   }
+  // Format 1 ignores the keys that it does not list.
+  if (isRecord(value) && value.format === 1) value.children = undefined;
   const path = SNAPSHOT(value);
   if (path !== undefined) throw damaged(inWords(path));
+  assertSize(json.length, (value as Snapshot).children?.length ?? 0, options);
   return value as Snapshot;
-}
-
-/** Decodes the values of a snapshot. */
-export function openSnapshot({ version, status, active, history, timers, data }: Snapshot): SavedMachine {
-  const tooDeep = `its data is nested more than ${MAX_DEPTH} deep`;
-  let values: unknown;
-  try {
-    values = decode(data);
-  } catch (cause) {
-    const overflowed = cause instanceof RangeError && /call stack/.test(cause.message);
-    throw damaged(overflowed ? tooDeep : `its data cannot be decoded (${reasonOf(cause)})`, cause);
-  }
-  const { fields, activities, held, queue } = (values ?? {}) as SavedMachine;
-  const saved = { version, status, active, history, timers, fields, activities, held, queue };
-  const fault = faultOfSaved(saved);
-  if (fault) throw damaged(fault);
-
-  const seen = new Set();
-  const payloads = [...activities, ...held, ...queue].map((item) => (item as { payload?: unknown }).payload);
-  for (const value of [...Object.values(fields), ...payloads]) {
-    const flaw = flawIn(value, seen);
-    if (flaw) throw damaged(`a value in its data ${flaw.reason}`);
-  }
-  return saved;
 }

@@ -1,44 +1,39 @@
 // Puts a fitted snapshot into an executor, and sets it going.
-import type { Host, RunningTask } from '../host/index.js';
-import { fieldsOf } from './capture.js';
+import { placeTree, resumeTree, type Host, type RunningTask } from '../host/index.js';
+import { setFields } from './fields.js';
 import type { Fitted } from './fit.js';
 
-/** Sets the `@Persist` fields that `values` has. Gives the function that undoes it. */
-export function setFields(host: Host, values: Record<string, unknown>): () => void {
-  const earlier: [Record<string, unknown>, string, unknown][] = [];
-  const undo = (): void => {
-    for (const [owner, name, value] of earlier) owner[name] = value;
-  };
+export { setFields };
+
+/** A fitted machine and its children at all depths, each after its parent. */
+export function machinesOf(fitted: Fitted, machines: Fitted[] = []): Fitted[] {
+  machines.push(fitted);
+  for (const [, child] of fitted.children) machinesOf(child, machines);
+  return machines;
+}
+
+/** Gives a machine its saved fields, states, status and children, and starts nothing. */
+export function place(host: Host, fitted: Fitted): void {
+  setFields(host, fitted.saved.fields);
+  placeTree(host, fitted);
+}
+
+/** Makes a tree go on from a snapshot. Gives the saved number of each timer and activity in it. */
+export function resume(host: Host, fitted: Fitted): Map<RunningTask, number> {
+  const undo = setFields(host, fitted.saved.fields);
+  let running: ReturnType<typeof resumeTree>;
   try {
-    for (const [path, [owner, name]] of fieldsOf(host)) {
-      if (!Object.hasOwn(values, path)) continue;
-      const value = owner[name];
-      owner[name] = values[path];
-      earlier.push([owner, name, value]);
-    }
+    running = resumeTree(host, fitted);
   } catch (error) {
     undo();
     throw error;
   }
-  return undo;
-}
-
-/** Gives a machine its saved fields, states and status, and starts nothing. */
-export function place(host: Host, { saved, image }: Fitted): void {
-  setFields(host, saved.fields);
-  host.place(image);
-}
-
-/** Makes a machine go on from a snapshot. Gives the saved number of each of its timers and activities. */
-export function resume(host: Host, { saved, image, newStates, tasks }: Fitted): Map<RunningTask, number> {
-  const ids = new Map([...tasks].map(([{ id }, task]) => [task, id]));
-  const undo = setFields(host, saved.fields);
-  try {
-    return new Map(
-      host.resume(image, newStates).map((running) => [running, ids.get(running.task) as number]),
-    );
-  } catch (error) {
-    undo();
-    throw error;
+  const numbers = new Map<RunningTask, number>();
+  for (const machine of machinesOf(fitted)) {
+    if (machine.tasks.size === 0) continue;
+    const ids = new Map(Array.from(machine.tasks, ([{ id }, task]) => [task, id]));
+    for (const each of running.get(machine === fitted ? host : machine.host) ?? [])
+      numbers.set(each, ids.get(each.task) as number);
   }
+  return numbers;
 }

@@ -1,7 +1,7 @@
 import type { HsmDefinition } from '../decorators/definition.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
-import { hostOf, type Host } from '../host/index.js';
+import { hostOf, parentOf, type Host } from '../host/index.js';
 import { assertPersistable, capture, toSnapshot } from './capture.js';
 import { fit } from './fit.js';
 import { versionOf } from './migrate.js';
@@ -11,7 +11,8 @@ import type { RestoreOptions, SaveOptions, Snapshot } from './snapshot.js';
 /** So that a migrated machine is never saved under its old version, to be migrated twice. */
 const restoredWith = new WeakMap<Hsm, SaveOptions>();
 
-function checkedHostOf(hsm: unknown): Host {
+/** @internal */
+export function checkedHostOf(hsm: unknown): Host {
   if (!(hsm instanceof Hsm))
     throw new HsmError(
       'INVALID_ARGUMENT',
@@ -21,9 +22,10 @@ function checkedHostOf(hsm: unknown): Host {
 }
 
 /**
- * A snapshot of a machine, as plain JSON. The machine is not changed. It may be called from a listener.
+ * A snapshot of a machine and all its children, as plain JSON. Nothing is changed. It may be called
+ * from a listener. Of a child's executor, it gives that child as a machine of its own.
  *
- * @throws An `HsmError` in the middle of a step, or if a value cannot be kept.
+ * @throws An `HsmError` if one of those machines is in the middle of a step, or if a value cannot be kept.
  */
 export function save<M extends HsmDefinition>(
   hsm: Hsm<M>,
@@ -47,17 +49,23 @@ export function save<M extends HsmDefinition>(
 }
 
 /**
- * Stands in for `start()`: the machine goes on from a snapshot, given as an object or as JSON.
- * No entry action runs again. Overdue timers are queued, and running activities start again.
+ * Stands in for `start()`: the machine goes on from a snapshot, given as an object, as JSON, or
+ * as the bytes of a JSON file. No entry action runs again. Overdue timers are queued, running activities
+ * start again, and each child is made again by the function of its set.
  *
  * @throws An `HsmError` if the snapshot is damaged or does not fit. The executor is then untouched.
  */
 export function restore<M extends HsmDefinition>(
   hsm: Hsm<M>,
-  snapshot: Snapshot | string,
+  snapshot: Snapshot | string | Uint8Array,
   options: RestoreOptions = {},
 ): void {
   const host = checkedHostOf(hsm);
+  if (parentOf(host))
+    throw new HsmError(
+      'INVALID_ARGUMENT',
+      `${host.chart.name} is a child. Restore the root of its tree, or a new executor.`,
+    );
   if (hsm.status === 'running' || host.phase !== 'between steps') {
     throw new HsmError(
       'ALREADY_RUNNING',

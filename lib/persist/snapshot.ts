@@ -1,8 +1,8 @@
 // The two shapes of a saved machine: as stored, and opened up for a migration.
 import type { HsmStatus } from '../executors/types.js';
 
-/** The newest format that can be read, and the one that is written. @internal */
-export const FORMAT = 1;
+/** The newest format. A machine that needs none of it is written in format 1. @internal */
+export const FORMAT = 2;
 
 /** A time-out or beat of an active state. */
 export interface SavedTimer {
@@ -20,6 +20,10 @@ export interface SavedTimer {
   period?: number;
   /** Set if it was already due when saved, but the clock had yet to fire it. */
   imminent?: boolean;
+  /** In a snapshot, the place in `children` of the child that has it. The root's own have none. */
+  child?: number;
+  /** In a migration of a tree, its place among the timers of all the machines. */
+  order?: number;
 }
 
 /** An activity of an active state. */
@@ -46,6 +50,8 @@ export interface SavedEvent {
   payload?: unknown;
   /** Set if it waits for a state that defers it to be left. */
   deferred?: boolean;
+  /** Set if it is a local event of a sub-machine. Its name is then its path. */
+  local?: boolean;
 }
 
 /** A report that waits: a timer has fired, or an activity has ended. */
@@ -68,12 +74,26 @@ export interface SavedForce {
 
 /** Another call that waits. */
 export interface SavedCall {
-  /** The name of the method. */
-  kind: 'tick' | 'start' | 'stop';
+  /** The name of the method, or `changed` for a `spawn` or `stop` of a child between steps. */
+  kind: 'tick' | 'start' | 'stop' | 'changed';
+}
+
+/** News of a child that its parent has yet to hear. */
+export interface SavedNews {
+  /** What the child has done. */
+  kind: 'emitted' | 'done' | 'error';
+  /** The path of the child's set. */
+  set: string;
+  /** The child's key. */
+  key: string;
+  /** The name of the event that it emitted. */
+  name?: string;
+  /** What that event carries, or the error. */
+  payload?: unknown;
 }
 
 /** Anything in the queue. */
-export type SavedItem = SavedEvent | SavedReport | SavedForce | SavedCall;
+export type SavedItem = SavedEvent | SavedReport | SavedForce | SavedCall | SavedNews;
 
 /** What a snapshot shows without being opened. */
 export interface SnapshotSummary {
@@ -89,7 +109,29 @@ export interface SnapshotSummary {
   timers: SavedTimer[];
 }
 
-/** A saved machine. It is plain JSON. */
+/** What a snapshot shows of a child without being opened. */
+export interface ChildSummary {
+  /** The place of its parent in `children`. The root's own children have none. */
+  parent?: number;
+  /** The path of its set, such as `uploads` or `Album.uploads`. */
+  set: string;
+  /** Its key in that set. */
+  key: string;
+  /** Set if a state runs it. Its key is then the id of that state. */
+  run?: boolean;
+  /** Set if it has finished, and its parent has yet to hear of that. */
+  done?: boolean;
+  /** The ids of its active leaves. */
+  active: string[];
+  /** Its histories, if it has any. */
+  history?: Record<string, string[]>;
+  /** A hash of its tree of states. */
+  layout: string;
+  /** Its place in the line of children that have an event to run. */
+  turn?: number;
+}
+
+/** A saved machine with all its children. It is plain JSON. Its `timers` are those of the whole tree. */
 export interface Snapshot extends SnapshotSummary {
   /** The version of this format. */
   format: number;
@@ -99,7 +141,9 @@ export interface Snapshot extends SnapshotSummary {
   landmarks: string[];
   /** A hash of its tree of states, which shows whether states have been added since. */
   layout: string;
-  /** The fields, activities and waiting events, encoded by devalue. */
+  /** The children at all depths, each after its parent, if there are any. */
+  children?: ChildSummary[];
+  /** The fields, state data, inputs, activities and waiting events, encoded by devalue. */
   data: string;
 }
 
@@ -115,8 +159,26 @@ export interface SavedMachine extends SnapshotSummary {
   queue: SavedItem[];
 }
 
+/** A saved machine with its state data and its children, which is what `migrate` is always given. */
+export interface SavedTree extends SavedMachine {
+  /** The data of the active states, by id. */
+  stateData: Record<string, unknown>;
+  /** By the id of a state with a history, the data of the states that it remembers. */
+  rememberedData: Record<string, Record<string, unknown>>;
+  /** Each `.run(children)` of an active state that has made its child, which may have ended since. */
+  runs: { set: string; state: string }[];
+  /** Its own children, each set's in the order of spawning. */
+  children: SavedChild[];
+}
+
+/** A saved child. It has the version of the root. */
+export interface SavedChild extends SavedTree, Pick<ChildSummary, 'set' | 'key' | 'run' | 'layout' | 'turn'> {
+  /** What its set's function is given. */
+  input: unknown;
+}
+
 /** Brings a saved machine up to date, by changing it or by returning another. */
-export type Migration = (saved: SavedMachine) => SavedMachine | void;
+export type Migration<Saved extends SavedMachine = SavedMachine> = (saved: Saved) => SavedMachine | void;
 
 /** The options of `save`. Those left out are as the executor was restored with. */
 export interface SaveOptions {
@@ -124,7 +186,7 @@ export interface SaveOptions {
   readonly name?: string | undefined;
   /** Your own version of the machine, a whole number. The default is the last step of `migrate`, or 1. */
   readonly version?: number | undefined;
-  /** The most characters that a snapshot may have as JSON. The default is 16,000,000. */
+  /** The most characters that a snapshot may have as JSON. The default is 16,000,000, and 1,000 more for each child. */
   readonly maxSize?: number | undefined;
 }
 
@@ -134,5 +196,5 @@ export interface RestoreOptions extends SaveOptions {
    * One function for all older snapshots, or steps by the version that each leads to. Without
    * `version`, the one function is called for every snapshot.
    */
-  readonly migrate?: Migration | Readonly<Record<number, Migration>> | undefined;
+  readonly migrate?: Migration<SavedTree> | Readonly<Record<number, Migration<SavedTree>>> | undefined;
 }

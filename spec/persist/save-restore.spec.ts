@@ -300,7 +300,7 @@ describe('restore', () => {
       'INVALID_SNAPSHOT',
       'nested more than 200',
     ],
-    ['a newer format', { format: 2 }, 'NEWER_SNAPSHOT', 'Upgrade hsmith'],
+    ['a newer format', { format: 3 }, 'NEWER_SNAPSHOT', 'Upgrade hsmith'],
     [
       "another machine's",
       save(started(machine('Review Published'))),
@@ -316,7 +316,7 @@ describe('restore', () => {
       'timers.0.due',
     ],
     ['nothing', undefined, 'INVALID_SNAPSHOT', 'not an object'],
-    ['bytes', Buffer.from('{}'), 'INVALID_SNAPSHOT', 'bytes'],
+    ['bytes that are no text', Buffer.from([0x7b, 0xc3]), 'INVALID_SNAPSHOT', 'not valid UTF-8'],
     ...Object.keys(good).map((key): [string, unknown, string, string] => [
       `one without ${key}`,
       { ...good, [key]: undefined },

@@ -1,6 +1,7 @@
 // The children of one machine: spawning and stopping them, in step with its transitions.
 import { isActive } from '../../chart/chart.js';
 import type { ChildChannel, ChildrenNode, EventNode, Operation, StateNode } from '../../chart/nodes.js';
+import { MAX_LEVELS } from '../../engine/family.js';
 import { LEAVE, START, STOP } from '../../engine/event-loop.js';
 import { fail } from '../../engine/failures.js';
 import { jobsOf } from '../../engine/jobs.js';
@@ -10,8 +11,6 @@ import { HsmError } from '../../errors/hsm-error.js';
 import { memberOf, type Child, type Member, type Offspring } from './member.js';
 import { allOf, requestOf } from './requests.js';
 
-/** Starting and stopping a child go down the stack, one level inside the other. */
-const MAX_LEVELS = 200;
 const MAX_CHILDREN = 1_000_000;
 
 /** The children of one field, by key, and the function that makes one. */

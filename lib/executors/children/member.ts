@@ -1,5 +1,6 @@
 // One machine of a tree: what it tells its parent, and how it takes its turns.
-import { EventNode, type ChildChannel, type Operation } from '../../chart/nodes.js';
+import type { ChildChannel, EventNode, Operation } from '../../chart/nodes.js';
+import { CHILDREN_CHANGED } from '../../engine/event-loop.js';
 import type { Family } from '../../engine/family.js';
 import { report } from '../../engine/report.js';
 import { servicesOf, type Run } from '../../engine/run.js';
@@ -10,9 +11,6 @@ import { HsmError } from '../../errors/hsm-error.js';
 import type { Scheduler } from '../../policies/policy.js';
 import type { Hsm } from '../hsm.js';
 import { Tree, isAtOrBelow, type TreeMember } from './tree.js';
-
-/** Gives a parent a step when its children have changed outside one, so that views and guards see it. */
-const CHILDREN_CHANGED = /* @__PURE__ */ new EventNode('childrenChanged');
 
 /** A child, as its parent knows it. */
 export interface Child extends EventSource {
@@ -49,8 +47,9 @@ export class Member implements Family, TreeMember {
   hasExited = false;
   isListed = false;
   nextListed: TreeMember | undefined = undefined;
+  /** Whether `CHILDREN_CHANGED` is in its queue. */
+  awaitsChange = false;
   #awaitsTick = false;
-  #awaitsChange = false;
 
   constructor(readonly run: Hsm & Run) {
     this.services = servicesOf(run);
@@ -70,7 +69,7 @@ export class Member implements Family, TreeMember {
   }
 
   receive(event: EventNode, payload: unknown): void {
-    if (event === CHILDREN_CHANGED) this.#awaitsChange = false;
+    if (event === CHILDREN_CHANGED) this.awaitsChange = false;
     else this.offspring?.receive(event, payload);
   }
 
@@ -104,12 +103,13 @@ export class Member implements Family, TreeMember {
 
   stepFinished(step: Step): void {
     const { parent, child, run } = this;
+    if (child && this.tree.watchers) for (const watcher of this.tree.watchers) watcher();
     if (step.macrostep.ending === 'leaving') {
       this.hasExited = true;
       this.services.scheduling.draining = false;
       return;
     }
-    if (run.status !== 'running') this.#awaitsChange = false;
+    if (run.status !== 'running') this.awaitsChange = false;
     this.offspring?.stepFinished(step);
     if (!parent || !child || child.cancelled) return;
     if (run.status === 'done') this.#tellParent(child.channel.done, {});
@@ -166,8 +166,8 @@ export class Member implements Family, TreeMember {
   /** Its children have changed. Unless a step of its own did that, it is given one. */
   noteChange(): void {
     const { run } = this;
-    if (this.#awaitsChange || run.activeStep?.finished === false || run.status !== 'running') return;
-    this.#awaitsChange = true;
+    if (this.awaitsChange || run.activeStep?.finished === false || run.status !== 'running') return;
+    this.awaitsChange = true;
     enqueue(run, CHILDREN_CHANGED, undefined, undefined);
     this.wake();
   }

@@ -33,6 +33,8 @@ export class Tree {
   depth = 0;
   /** The machines whose step waits for a promise. */
   readonly paused = new Set<TreeMember>();
+  /** Those who are told of each step of any of its children. */
+  watchers: Set<() => void> | undefined = undefined;
   #first: TreeMember | undefined = undefined;
   #last: TreeMember | undefined = undefined;
   #waiters: { member: TreeMember; resolve: () => void }[] = [];
@@ -41,11 +43,21 @@ export class Tree {
 
   /** Notes that a machine may have an event to run. */
   list(member: TreeMember): void {
-    if (member.isListed || member === this.root || !isReady(member)) return;
+    if (!member.isListed && isReady(member)) this.append(member);
+  }
+
+  /** Gives a machine the last place in the line for a turn, unless it has one. */
+  append(member: TreeMember): void {
+    if (member.isListed || member === this.root) return;
     member.isListed = true;
     if (this.#last) this.#last.nextListed = member;
     else this.#first = member;
     this.#last = member;
+  }
+
+  /** The machines that wait for a turn, in their order. */
+  *listed(): Generator<TreeMember> {
+    for (let member = this.#first; member; member = member.nextListed) yield member;
   }
 
   /** Runs events while `draining` allows. Then tells the policy of those that are left, or else the waiters. */

@@ -1,0 +1,96 @@
+// From a saved tree to a snapshot. The children are laid out flat, so that depth costs no nesting.
+import type { Chart } from '../chart/chart.js';
+import { outlineOf } from './identity.js';
+import { assertSize } from './read.js';
+import type { ChildSummary, SaveOptions, SavedChild, SavedTimer, SavedTree, Snapshot } from './snapshot.js';
+import { forEachValue } from './tree.js';
+import { encode, holdsInstance, type Labelled } from './values.js';
+
+/** The parts of a machine that go into `data`. Those of format 2, and all of a child's, are left out when empty. */
+export const FORMAT_1_PARTS = ['fields', 'activities', 'held', 'queue'] as const;
+export const FORMAT_2_PARTS = ['stateData', 'rememberedData', 'runs'] as const;
+const ALL_PARTS = [...FORMAT_1_PARTS, ...FORMAT_2_PARTS];
+
+const isEmpty = (part: object): boolean => (Array.isArray(part) ? part : Object.keys(part)).length === 0;
+
+function addParts(
+  values: Record<string, unknown>,
+  saved: SavedTree,
+  keys: readonly (keyof SavedTree)[],
+): void {
+  for (const key of keys) if (!isEmpty(saved[key] as object)) values[key] = saved[key];
+}
+
+function summaryOf(child: SavedChild, parent: number | undefined): ChildSummary {
+  const { set, key, active, layout, history, turn } = child;
+  const summary: ChildSummary = { set, key, active, layout };
+  if (parent !== undefined) summary.parent = parent;
+  if (child.run) summary.run = true;
+  if (child.status === 'done') summary.done = true;
+  if (!isEmpty(history)) summary.history = history;
+  if (turn !== undefined) summary.turn = turn;
+  return summary;
+}
+
+/** All that is gathered from the machines of a tree. */
+class Layout {
+  readonly children: ChildSummary[] = [];
+  readonly childValues: object[] = [];
+  readonly timers: [SavedTimer, order: number][] = [];
+  readonly labelled: Labelled[] = [];
+
+  /** Adds a machine and all below it. `index` is its place in `children`, unless it is the root. */
+  add(saved: SavedTree | SavedChild, index?: number): void {
+    for (const { order = 0, ...timer } of saved.timers)
+      this.timers.push([index === undefined ? timer : { ...timer, child: index }, order]);
+    forEachValue(saved, (value, kind, name, detail) => {
+      // Nothing can be wrong with any other.
+      if (typeof value !== 'object' && typeof value !== 'function' && typeof value !== 'symbol') return;
+      const owner = 'key' in saved ? `, in the child "${saved.key}",` : '';
+      this.labelled.push([`${kind} ${name}${owner}`, value, { [detail]: name }]);
+    });
+    for (const child of saved.children) {
+      const values = child.input === undefined ? {} : { input: child.input };
+      addParts(values, child, ALL_PARTS);
+      this.childValues.push(values);
+      this.add(child, this.children.push(summaryOf(child, index)) - 1);
+    }
+  }
+
+  /** The next to fire first. */
+  sortedTimers(): SavedTimer[] {
+    const last = Number.MAX_VALUE;
+    this.timers.sort(
+      ([one, first], [other, second]) => (one.due ?? last) - (other.due ?? last) || first - second,
+    );
+    return this.timers.map(([timer]) => timer);
+  }
+}
+
+/** Encodes a captured machine and its children, in the oldest format that holds them. */
+export function toSnapshot(chart: Chart, saved: SavedTree, options: SaveOptions): Snapshot {
+  const { version, status, active, history, fields, activities, held, queue } = saved;
+  const { landmarks, layout, format } = outlineOf(chart);
+  const tree = new Layout();
+  tree.add(saved);
+  const { children } = tree;
+  const values: Record<string, unknown> = { fields, activities, held, queue };
+  if (format > 1) addParts(values, saved, FORMAT_2_PARTS);
+  if (children.length > 0) values.children = tree.childValues;
+  const data = encode(values, tree.labelled);
+  const snapshot: Snapshot = {
+    format: holdsInstance(data) ? 2 : format,
+    machine: options.name ?? chart.name,
+    version,
+    status,
+    active,
+    history,
+    timers: tree.sortedTimers(),
+    landmarks: [...landmarks],
+    layout,
+    data,
+  };
+  if (children.length > 0) snapshot.children = children;
+  assertSize(JSON.stringify(snapshot).length, children.length, options);
+  return snapshot;
+}
