@@ -4,20 +4,22 @@ import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
 import { action, counter, eventsOf, guard, walk, workloads } from '../workloads.mjs';
 
-const require = createRequire(new URL('../../package.json', import.meta.url));
+export const require = createRequire(new URL('../../package.json', import.meta.url));
 export const hsmith = require('hsmith');
 const { AsynchronousHsm, SingleThreadedHsm, defineMachine, from, history, within } = hsmith;
 
-/** The decorated CD player, as `run.mjs` compiled it. */
-function compiledCdPlayer(decorators) {
+/** The exports of a file that `compile.mjs` has written. */
+export function compiled(name) {
   const exports = {};
-  const code = readFileSync(new URL(`../dist/cd-player.${decorators}.js`, import.meta.url), 'utf8');
+  const code = readFileSync(new URL(`../dist/${name}.js`, import.meta.url), 'utf8');
   compileFunction(code, ['require', 'exports', 'counter'])(require, exports, counter);
-  return exports.CdPlayer;
+  return exports;
 }
 
+/** The decorated class of a named workload. Others, whose size a probe chooses, come from the builder. */
 export function classOf(workload, { legacy } = {}) {
-  if (workload === workloads.cd) return compiledCdPlayer(legacy ? 'legacy' : 'standard');
+  const name = Object.keys(workloads).find((key) => workloads[key] === workload);
+  if (name) return Object.values(compiled(`${name}.${legacy ? 'legacy' : 'standard'}`))[0];
   const nodes = [...walk(workload.root)].map(({ node }) => node);
   const builder = defineMachine('Workload', { orthogonal: workload.root.orthogonal });
   for (const { name } of nodes) builder.state(name);
