@@ -4,9 +4,11 @@ import {
   EventNode,
   Move,
   StateNode,
+  callsOf,
   contains,
   isInside,
   operation,
+  withInput,
   type Method,
   type RowNode,
   type TargetNode,
@@ -121,7 +123,8 @@ export function makeRow(
     local = false,
   }: Partial<RowNode> = {},
 ): RowNode {
-  return { source, events, descriptors, conditions, actions, mappings, targets, local, domain };
+  const calls = callsOf(source, events, actions, mappings);
+  return { source, events, descriptors, conditions, actions, calls, mappings, targets, local, domain };
 }
 
 function markRemembered(targets: readonly TargetNode[] = []): void {
@@ -142,7 +145,7 @@ export function seal(chart: Chart): Chart {
     for (const task of state.tasks) state.entry.push(operation('launch', state, undefined, { task }));
     if (state.data) {
       for (const own of [state.entry, state.exit, state.tick])
-        own.forEach((each, index) => (own[index] = { ...each, input: state.data }));
+        own.forEach((each, index) => (own[index] = withInput(each, state.data)));
     }
     if (state.remembered) {
       const inside = state.deeplyRemembered ? chart.states.slice(state.index + 1, state.end) : state.children;

@@ -29,6 +29,8 @@ export interface Mounting {
   readonly standIn?: object | undefined;
   /** The handles that its instances are given. */
   readonly handles: Handle[];
+  /** Those that its constructor has not put in place already, as its first instance showed. */
+  missingHandles?: Handle[];
   /** Its fields marked `@Persist`. */
   readonly persisted: string[];
   /** Its decorated methods. */
@@ -91,8 +93,6 @@ export class Chart {
   /** Whether every step must look for more to do, even if nothing was raised. */
   alwaysContinues = false;
 
-  /** Whether an instance has been mounted, which shows the faults that the class alone does not. */
-  instanceChecked = false;
   /** What is wrong with the definition, and what is wrong only without an executor that awaits. */
   readonly faults = new Set<string>();
   readonly synchronousFaults = new Set<string>();

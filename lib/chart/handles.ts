@@ -28,8 +28,9 @@ export interface Event<P = void> {
 
 /** What a `State` or `Event` is at run time. It belongs to a chart, so instances share it. */
 export class Handle {
-  readonly #chart: object | undefined;
-  readonly #node: StateNode | EventNode | undefined;
+  #chart: object | undefined;
+  readonly #state: StateNode | undefined;
+  #event: EventNode | undefined;
 
   /** Without a chart, it stands in a field until the instance is mounted. */
   constructor(
@@ -40,14 +41,29 @@ export class Handle {
     node?: StateNode | EventNode,
   ) {
     this.#chart = chart;
-    this.#node = node;
+    if (kind === 'state') this.#state = node as StateNode;
+    else this.#event = node as EventNode;
     Object.freeze(this);
   }
 
-  /** What a value stands for, if it is a handle of this kind and chart. */
-  static nodeIn(chart: object, kind: Handle['kind'], value: unknown): StateNode | EventNode | undefined {
+  /** Makes the stand-in of an event the handle that a chart gives out, unless another chart has. Says whether it did. */
+  static adopt(standIn: unknown, chart: object, event: EventNode): standIn is Handle {
+    if (!(standIn instanceof Handle) || standIn.id !== event.name || (standIn.#chart ?? chart) !== chart)
+      return false;
+    standIn.#chart = chart;
+    standIn.#event = event;
+    return true;
+  }
+
+  /** The state that a value stands for, if it is the handle of one in this chart. */
+  static stateIn(chart: object, value: unknown): StateNode | undefined {
+    return value instanceof Handle && #chart in value && value.#chart === chart ? value.#state : undefined;
+  }
+
+  /** The event that a value stands for, if it is the handle of one in this chart. */
+  static eventIn(chart: object, value: unknown): EventNode | undefined {
     const isHandle = typeof value === 'object' && value !== null && #chart in value;
-    return isHandle && value.#chart === chart && value.kind === kind ? value.#node : undefined;
+    return isHandle && value.#chart === chart ? value.#event : undefined;
   }
 }
 

@@ -18,12 +18,22 @@ export function bindLate(method: Method): void {
   };
 }
 
+/** Has the chart's operations call their methods' present functions. */
+export function refreshOperations({ states, rows }: Chart): void {
+  const lists = [
+    ...states.flatMap(({ entry, exit, tick }) => [entry, exit, tick]),
+    ...rows.map(({ calls }) => calls),
+  ];
+  for (const operation of lists.flat()) if (!operation.input) operation.fn = operation.method?.fn;
+}
+
 /** Binds late each method that these instances have replaced. */
-export function noticeReplacedMethods({ earlyBound }: Chart, cells: Cells): void {
-  for (let index = earlyBound.length; index-- > 0;) {
-    const method = earlyBound[index];
-    if (currentFunction(method, cells) === method.fn) continue;
-    earlyBound.splice(index, 1);
-    bindLate(method);
+export function noticeReplacedMethods(chart: Chart, cells: Cells): void {
+  const { earlyBound } = chart;
+  const { length } = earlyBound;
+  for (let index = length; index-- > 0;) {
+    const { fn, owner, property } = earlyBound[index];
+    if ((cells[owner] as Methods)[property as string] !== fn) bindLate(earlyBound.splice(index, 1)[0]);
   }
+  if (earlyBound.length < length) refreshOperations(chart);
 }

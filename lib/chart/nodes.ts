@@ -74,6 +74,13 @@ export interface Operation {
   readonly input: Input | undefined;
   /** The `.with()` that it calls, or the `.run()` that it spawns a child for. */
   readonly subject: Mapping | ChildChannel | undefined;
+  /**
+   * The commonest two are laid out here, to save each step the look-ups. For an action that is given the
+   * payload, its function and the cell of its instance; for `occupy`, the lane and the leaf. Otherwise `leaf` is -1.
+   */
+  fn: UserFunction | undefined;
+  readonly cell: number;
+  readonly leaf: number;
 }
 
 /** A time-out, or with `repeats` a beat. */
@@ -150,6 +157,8 @@ export interface RowNode {
   readonly descriptors?: readonly string[] | undefined;
   readonly conditions: readonly Condition[];
   readonly actions: readonly Method[];
+  /** The operations of its actions and its `.with()` calls. */
+  readonly calls: readonly Operation[];
   /** Its `.with()` calls, in order. */
   readonly mappings: readonly Mapping[];
   readonly targets: readonly TargetNode[];
@@ -186,6 +195,8 @@ export class EventNode {
   readonly deferredIn: StateNode[] = [];
   /** The lanes under its sources, worked out on first use. */
   lanes: readonly number[] | undefined = undefined;
+  /** Its only lane, if a row's guards are all that could keep it from that row. Otherwise -1. */
+  soleLane = -1;
   /** The places in document order that its sources span, worked out with the lanes. */
   first = 0;
   end = 0;
@@ -264,9 +275,6 @@ export class Move extends Plan {
   /** If the plan depends on one cell of history and nothing else, that cell, and the move for each value. */
   keyCell = 0;
   variants: Move[] | undefined = undefined;
-  /** The calls of the row's own actions. */
-  readonly calls: readonly Operation[];
-
   readonly guarded: boolean;
 
   constructor(
@@ -278,7 +286,6 @@ export class Move extends Plan {
   ) {
     super();
     this.guarded = row.conditions.length > 0;
-    this.calls = callsOf(row);
   }
 }
 
@@ -289,11 +296,23 @@ export function operation(
   method?: Method,
   { task, input, subject }: Partial<Operation> = {},
 ): Operation {
-  return { role, state, method, task, input, subject };
+  const fn = input ? undefined : method?.fn;
+  const leaf = role === 'occupy' ? state.index : -1;
+  return { fn, cell: method ? method.owner : state.lane, leaf, role, state, method, task, input, subject };
+}
+
+/** The same operation with another argument. */
+export function withInput(original: Operation, input: Input | undefined): Operation {
+  return operation(original.role, original.state, original.method, { ...original, input });
 }
 
 /** The operations of a row's actions and `.with()` calls, in the order written. */
-function callsOf({ source, events, actions, mappings }: RowNode): Operation[] {
+export function callsOf(
+  source: StateNode,
+  events: readonly EventNode[],
+  actions: readonly Method[],
+  mappings: readonly Mapping[],
+): Operation[] {
   const calls: Operation[] = [];
   // An interval's action is the state's own.
   let input = events[0]?.kind === 'every' ? source.data : undefined;

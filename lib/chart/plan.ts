@@ -7,6 +7,7 @@ import {
   contains,
   isInside,
   operation,
+  withInput,
   type Input,
   type Operation,
   type Role,
@@ -44,7 +45,7 @@ class Planner {
     // Children's exit actions go early only to come before another. Otherwise they wait until the row stands.
     while (move.size > 0 && move.items[move.size - 1].role === 'exitChildren') move.size--;
     move.actionsAt = move.size;
-    move.addAll(move.calls);
+    move.addAll(move.row.calls);
 
     move.commitAt = move.size;
     // A row that only exits ends the machine, which keeps its lanes to show where it ended.
@@ -101,7 +102,7 @@ class Planner {
     const { mappings, targets } = this.#move.row;
     if (mappings.length === 0 || state.data) return this.#entries.addAll(state.entry);
     const related = targets.find((target) => contains(state, target.state) || contains(target.state, state));
-    for (const each of state.entry) this.#entries.add({ ...each, input: (related ?? targets[0]).input });
+    for (const each of state.entry) this.#entries.add(withInput(each, (related ?? targets[0]).input));
   }
 
   /** SCXML's `computeEntrySet`, from the top down so that it comes out in document order. */
@@ -169,6 +170,12 @@ function planned(chart: Chart, cells: Cells, move: Move): Move {
   return variant;
 }
 
+/** Copies some operations to a place in `target`, and gives the place after them. */
+function copy(source: Operation[], from: number, to: number, target: Operation[], at: number): number {
+  for (let index = from; index < to; index++) target[at++] = source[index];
+  return at;
+}
+
 /**
  * The plan of a microstep that makes these moves. One fixed move is its own plan. Any other is put
  * together in `scratch`, because a move that is not fixed is planned anew for the next machine.
@@ -179,20 +186,25 @@ export function planMoves(chart: Chart, cells: Cells, { items, size }: List<Move
   }
   if (size === 1 && items[0].fixed) return items[0];
 
-  scratch.size = 0;
-  for (let index = size; index-- > 0;) scratch.addAll(items[index].items, 0, items[index].actionsAt);
-  for (let index = 0; index < size; index++) scratch.addAll(items[index].calls);
-  scratch.commitAt = scratch.size;
+  const plan = scratch.items;
+  const repeated = chart.children.length > 0 ? CHILD_COMMIT.length : 0;
+  let end = 0;
+  for (let index = size; index-- > 0;) end = copy(items[index].items, 0, items[index].actionsAt, plan, end);
   for (let index = 0; index < size; index++) {
     const move = items[index];
-    scratch.addAll(move.items, move.commitAt, move.entriesAt);
+    end = copy(move.items, move.actionsAt, move.commitAt, plan, end);
   }
-  scratch.entriesAt = scratch.size;
+  scratch.commitAt = end;
   for (let index = 0; index < size; index++) {
     const move = items[index];
-    const repeated = index > 0 && chart.children.length > 0 ? CHILD_COMMIT.length : 0;
-    scratch.addAll(move.items, move.entriesAt + repeated, move.size);
+    end = copy(move.items, move.commitAt, move.entriesAt, plan, end);
   }
+  scratch.entriesAt = end;
+  for (let index = 0; index < size; index++) {
+    const move = items[index];
+    end = copy(move.items, move.entriesAt + (index > 0 ? repeated : 0), move.size, plan, end);
+  }
+  scratch.size = end;
   return scratch;
 }
 

@@ -1,4 +1,4 @@
-import type { Clock } from './clock.js';
+import { restartTimeout, type Clock } from './clock.js';
 
 let settings = 0;
 
@@ -10,19 +10,30 @@ export class Alarm {
 
   constructor(
     readonly clock: Clock,
-    readonly ring: () => void,
+    public ring: () => void,
     /** When it rings next. */
     public due: number,
     readonly period?: number,
+    /** The time until `due`, if the caller has just worked that out. */
+    ms?: number,
   ) {
-    this.#set();
+    this.#set(ms);
   }
 
   cancel(): void {
     this.clock.clearTimeout(this.#handle);
   }
 
-  #set(): void {
+  /** Uses a single alarm of `systemClock` for another deadline, `ms` from now, if that is cheap. Says whether it did. */
+  restart(ring: () => void, due: number, ms: number): boolean {
+    if (!restartTimeout(this.#handle, ms)) return false;
+    this.ring = ring;
+    this.due = due;
+    this.order = ++settings;
+    return true;
+  }
+
+  #set(ms = Math.max(0, this.due - this.clock.now())): void {
     const { clock, period } = this;
     const rung = (): void => {
       if (period) {
@@ -36,6 +47,6 @@ export class Alarm {
       this.ring();
     };
     this.order = ++settings;
-    this.#handle = clock.setTimeout(rung, Math.max(0, this.due - clock.now()));
+    this.#handle = clock.setTimeout(rung, ms);
   }
 }

@@ -9,7 +9,9 @@ export interface Clock {
 }
 
 interface Countdown {
-  timer?: ReturnType<typeof setTimeout>;
+  timer: ReturnType<typeof setTimeout> | undefined;
+  /** The `setTimeout` that made it, which fake timers may have replaced since. */
+  readonly source: unknown;
 }
 
 /** Runtimes fire at once if asked to wait longer than this. */
@@ -26,8 +28,22 @@ function countDown(countdown: Countdown, callback: () => void, ms: number): Coun
 /** The default clock: real time, with delays of any length. */
 export const systemClock: Clock = {
   now: () => Date.now(),
-  setTimeout: (callback, ms) => countDown({}, callback, ms),
+  setTimeout: (callback, ms) => countDown({ timer: undefined, source: setTimeout }, callback, ms),
   clearTimeout(handle) {
     clearTimeout((handle as Countdown).timer);
   },
 };
+
+/** The part of Node's own timers by which one is started again. Fake ones lack `_idleTimeout`. */
+interface NodeTimer {
+  readonly _idleTimeout?: number;
+  refresh(): void;
+}
+
+/** Starts a time-out of `systemClock` again, which costs a fifth of setting another. False if it cannot be done for `ms`. @internal */
+export function restartTimeout(handle: unknown, ms: number): boolean {
+  const { timer, source } = handle as Countdown;
+  const isAlike = source === setTimeout && (timer as NodeTimer)._idleTimeout === ms && ms < LONGEST_TIMEOUT;
+  if (isAlike) (timer as NodeTimer).refresh();
+  return isAlike;
+}

@@ -39,9 +39,9 @@ export function currentMove({ moves, plan, cursor, macrostep }: Step): Move | un
   const operation = plan.items[cursor - 1];
   return moves.items
     .slice(0, moves.size)
-    .find(({ calls, row }) =>
+    .find(({ row }) =>
       operation.role === 'row'
-        ? calls.includes(operation)
+        ? row.calls.includes(operation)
         : row.domain && contains(row.domain, operation.state),
     );
 }

@@ -63,16 +63,22 @@ export function open(run: Run): void {
   run.status = 'running';
 }
 
-/** Whether an event is to run, given where the machine is in its life. */
-function admits(run: Run, event: EventNode): boolean {
-  if (event === START) return run.status !== 'running';
-  if (event === STOP) return run.status === 'running' || run.status === 'idle';
-  return run.status === 'running' && !run.services?.waiting.stops;
+/** Whether an event other than a start or a stop is to run. */
+function takesEvents({ status, services }: Run): boolean {
+  return status === 'running' && (services === undefined || services.waiting.stops === 0);
 }
 
-/** Runs an event on a machine that is not busy, or turns it away. Undefined means paused. */
+/** Runs an event on a machine that is not busy, or gives it to `onUnhandled`. Undefined means paused. */
 export function handle(run: Run, event: EventNode, payload: unknown, sender: Sender): Outcome | undefined {
-  if (admits(run, event)) {
+  return takesEvents(run) && event !== START
+    ? runStep(run, event, payload, sender)
+    : handleAtEdge(run, event, payload, sender);
+}
+
+/** As `handle`, before the start and at the end. */
+function handleAtEdge(run: Run, event: EventNode, payload: unknown, sender: Sender): Outcome | undefined {
+  const isRunning = run.status === 'running';
+  if (event === START ? !isRunning : event === STOP && (isRunning || run.status === 'idle')) {
     if (event === START) open(run);
     return runStep(run, event, payload, sender);
   }

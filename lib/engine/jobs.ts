@@ -1,6 +1,7 @@
 // Timers and activities: work that lasts while a state is active, and reports back through the queue.
 import type { ActivityTask, EventNode, Task, Timer } from '../chart/nodes.js';
 import { Alarm } from '../clock/alarm.js';
+import { systemClock } from '../clock/clock.js';
 import { reasonOf } from '../errors/hsm-error.js';
 import { queueLimit, send } from './sending.js';
 import { keptContext } from './async-context.js';
@@ -16,7 +17,15 @@ export function jobsOf(run: Run): JobTable {
 
 /** Lists a job as the current one of its task. */
 export function addJob(run: Run, task: Task, payload?: unknown): Job {
-  const job: Job = { task, payload, cancelled: false, context: keptContext(servicesOf(run).options) };
+  const job: Job = {
+    task,
+    payload,
+    cancelled: false,
+    context: keptContext(servicesOf(run).options),
+    alarm: undefined,
+    controller: undefined,
+    queued: undefined,
+  };
   jobsOf(run).set(task, job);
   return job;
 }
@@ -28,8 +37,8 @@ export function deliver(run: Run, job: Job, event: EventNode, payload?: unknown)
   send(run, event, payload, job, job.context);
 }
 
-/** Starts a timer that first fires at `due`, and with a period goes on firing. */
-export function startTimer(run: Run, timer: Timer, due: number, period?: number): Job {
+/** Starts a timer that first fires at `due`, `ms` from now, and with a period goes on firing. */
+export function startTimer(run: Run, timer: Timer, due: number, period?: number, ms?: number): Job {
   const job = addJob(run, timer);
   const ring = (): void => {
     // Beats do not pile up behind a slow action, nor take the room that the user's events need.
@@ -37,7 +46,13 @@ export function startTimer(run: Run, timer: Timer, due: number, period?: number)
     if (!(job.queued && (run.activeStep || services.waiting.external.size * 2 >= queueLimit(services))))
       deliver(run, job, timer.event);
   };
-  job.alarm = new Alarm(clockOf(run), ring, due, period);
+  const jobs = jobsOf(run);
+  if (period === undefined && ms !== undefined && jobs.spareAlarm?.restart(ring, due, ms)) {
+    job.alarm = jobs.spareAlarm;
+    jobs.spareAlarm = undefined;
+  } else {
+    job.alarm = new Alarm(clockOf(run), ring, due, period, ms);
+  }
   return job;
 }
 
@@ -47,12 +62,17 @@ export function startActivity(run: Run, activity: ActivityTask, payload: unknown
   if (!jobsOf(run).runsActivities) return job;
   const { fn, owner } = activity.method;
   const { signal } = (job.controller = new AbortController());
-  const reportAs = (event: EventNode) => (result: unknown) => {
-    deliver(run, job, event, result);
-  };
-  new Promise((resolve) => {
-    resolve(fn.call(run.cells[owner], signal, payload));
-  }).then(reportAs(activity.event), reportAs(activity.rejected));
+  let result: unknown;
+  try {
+    result = fn.call(run.cells[owner], signal, payload);
+  } catch (error) {
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- it is whatever the activity threw
+    result = Promise.reject(error);
+  }
+  Promise.resolve(result).then(
+    (value) => deliver(run, job, activity.event, value),
+    (error: unknown) => deliver(run, job, activity.rejected, error),
+  );
   return job;
 }
 
@@ -68,22 +88,27 @@ export function launch(run: Run, task: Task, payload: unknown): void {
   if (typeof ms !== 'number' || !(repeats ? ms > 0 : ms >= 0)) {
     throw new RangeError(`${reasonOf(ms)} is no length of time. Return milliseconds.`);
   }
-  startTimer(run, task, clockOf(run).now() + ms, repeats ? ms : undefined);
+  startTimer(run, task, clockOf(run).now() + ms, repeats ? ms : undefined, ms);
 }
 
+/** One for all, since to make an error for each abort takes a third of an activity's cost. */
+let abortReason: unknown;
+
 /** Ends the jobs of these tasks. Whatever they have queued becomes stale. */
-export function cancel(run: Run, tasks: Iterable<Task>): void {
+export function cancel(run: Run, tasks: readonly Task[]): void {
   const jobs = run.services?.jobs;
-  for (const task of tasks) {
-    const job = jobs?.get(task);
+  for (let index = 0; jobs && index < tasks.length; index++) {
+    const job = jobs.get(tasks[index]);
     if (!job) continue;
-    jobs?.delete(task);
+    const { alarm, controller } = job;
+    jobs.set(job.task, undefined);
     job.cancelled = true;
     try {
-      job.alarm?.cancel();
+      if (alarm?.clock === systemClock && !alarm.period && !jobs.spareAlarm) jobs.spareAlarm = alarm;
+      else alarm?.cancel();
     } catch (cause) {
       report(run, runtimeFault(cause));
     }
-    job.controller?.abort();
+    controller?.abort((abortReason ??= AbortSignal.abort().reason));
   }
 }

@@ -17,14 +17,13 @@ import { isComplete } from './configuration.js';
 import { fail, failSelection, selectHandler } from './failures.js';
 import { faultOf, report, reportUnhandled } from './report.js';
 import { servicesOf, type Run } from './run.js';
-import { deferrerOf, select } from './select.js';
+import { deferrerOf, knownMove, mayHaveRow, select, takeKnown } from './select.js';
 import { missingData } from './state-data.js';
 import { macrostepOf, type Macrostep, type Step } from './step.js';
 import { load } from './microstep.js';
 
 /** How many microsteps before the limit are watched, to name the states of the loop. */
 const WATCHED_MICROSTEPS = 32;
-const NO_EXITS: readonly Operation[] = [];
 
 function trySelect(run: Run, step: Step, event: EventNode): boolean {
   try {
@@ -151,7 +150,12 @@ export function beginSpecial(run: Run, step: Step, event: EventNode, payload: un
 /** Counts a microstep, and fails the step if it is one too many. */
 function exceedsLimit(run: Run, step: Step, macrostep: Macrostep): boolean {
   const limit = run.services?.options.maxMicrosteps ?? 10_000;
-  if (++macrostep.microsteps < limit - WATCHED_MICROSTEPS) return false;
+  return ++macrostep.microsteps >= limit - WATCHED_MICROSTEPS && failAtLimit(run, step, limit);
+}
+
+/** Near the limit, notes the states of the loop. Past it, fails the step and returns true. */
+function failAtLimit(run: Run, step: Step, limit: number): boolean {
+  const { macrostep } = step;
   const leaves = (macrostep.lastLeaves ??= new Set());
   for (const { id } of activeLeaves(run.chart, run.cells)) leaves.add(id);
   if (macrostep.microsteps <= limit) return false;
@@ -186,7 +190,7 @@ function selectNext(run: Run, step: Step, macrostep: Macrostep): boolean {
     step.taken = step.moves.size > 0;
     return true;
   }
-  if (!macrostep.eventlessFailed) {
+  if (!macrostep.eventlessFailed && mayHaveRow(run.cells, chart.always)) {
     macrostep.cause = 'always';
     if (!trySelect(run, step, chart.always) || step.moves.size > 0)
       return !exceedsLimit(run, step, macrostep);
@@ -196,32 +200,49 @@ function selectNext(run: Run, step: Step, macrostep: Macrostep): boolean {
   if (internalQueue.size === 0 || exceedsLimit(run, step, macrostep)) return false;
   const { event, payload } = internalQueue;
   internalQueue.drop();
+  const known = knownMove(run.cells, event);
+  if (known !== undefined) takeKnown(step, event, payload, known);
   // The completion of a state that has since been left is stale.
-  if (event.state === undefined || isComplete(run, event.state)) offer(run, step, event, payload, true);
+  else if (event.state === undefined || isComplete(run, event.state)) offer(run, step, event, payload, true);
   return true;
+}
+
+/** The states inside a domain have been left, so their exit actions are to run again next time. */
+function forgetExitsInside(domain: StateNode, exits: Set<Operation>): void {
+  for (const exit of exits) if (exit.state !== domain && contains(domain, exit.state)) exits.delete(exit);
 }
 
 /** Takes note of the microstep just executed. */
 function conclude(run: Run, step: Step): void {
-  const { moves, macrostep, trace, event, payload } = step;
+  const { macrostep, trace } = step;
   step.cursor = 0;
-  if (macrostep.abandoned) {
-    macrostep.emitted.length = macrostep.emittedKept;
-    run.services?.family?.rollBack();
-  }
+  if (macrostep.abandoned === true) return rollBack(run, macrostep);
   macrostep.emittedKept = macrostep.emitted.length;
-  if (macrostep.abandoned || macrostep.ending || moves.size === 0) return;
+  // Most microsteps leave nothing to note.
+  if (trace === undefined && macrostep.eventlessFailed === false && macrostep.completedExits === undefined)
+    return;
+  noteTaken(step);
+}
+
+function rollBack(run: Run, macrostep: Macrostep): void {
+  macrostep.emitted.length = macrostep.emittedKept;
+  run.services?.family?.rollBack();
+}
+
+function noteTaken({ moves, macrostep, trace, event, payload }: Step): void {
+  if (macrostep.ending || moves.size === 0) return;
   if (macrostep.cause !== 'always') trace?.heard.push({ event, payload });
-  for (let index = 0; index < moves.size; index++) {
-    const { row } = moves.items[index];
+  for (const { row } of moves.items.slice(0, moves.size)) {
     if (row.domain !== undefined) {
       macrostep.eventlessFailed = false;
-      for (const exit of macrostep.completedExits ?? NO_EXITS)
-        if (exit.state !== row.domain && contains(row.domain, exit.state))
-          macrostep.completedExits?.delete(exit);
+      if (macrostep.completedExits) forgetExitsInside(row.domain, macrostep.completedExits);
     }
     if (row.events.length > 0) trace?.taken.push(row);
   }
+}
+
+function skipExits(step: Step, exits: ReadonlySet<Operation>): void {
+  step.plan = planWithout(step.plan, (operation) => exits.has(operation));
 }
 
 /** Loads the next microstep. Returns false when the step is over. */
@@ -239,7 +260,6 @@ export function advance(run: Run, step: Step): boolean {
   }
   macrostep.abandoned = false;
   load(run, step);
-  const { completedExits } = macrostep;
-  if (completedExits) step.plan = planWithout(step.plan, (operation) => completedExits.has(operation));
+  if (macrostep.completedExits) skipExits(step, macrostep.completedExits);
   return true;
 }

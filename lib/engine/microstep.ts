@@ -37,9 +37,10 @@ function remember(run: Run, state: StateNode): void {
   if (state.rememberedData.length > 0) rememberData(run, state);
 }
 
-/** Carries out one of the engine's own operations. Only those on children can give a promise. */
-function executeEngineOperation(run: Run, step: Step, operation: Operation): unknown {
-  const { role, state, task } = operation;
+/** Carries out one of the less common operations, and gives what may be a promise. */
+function executeOther(run: Run, step: Step, operation: Operation): unknown {
+  const { role, state, task, method } = operation;
+  if (method) return callWithInput(run, step, operation, method);
   if (role === 'vacate') run.cells[state.lane] = EMPTY;
   else if (role === 'remember') remember(run, state);
   else if (role === 'cancel') cancel(run, state.tasks);
@@ -62,21 +63,18 @@ export function execute(
   const { payload } = step;
   for (let { cursor } = step; cursor < end;) {
     const operation = items[cursor];
-    const { method } = operation;
+    const { fn } = operation;
     step.cursor = ++cursor;
     try {
-      let result: unknown;
-      if (method !== undefined) {
-        result =
-          operation.input === undefined
-            ? method.fn.call(cells[method.owner], payload)
-            : callWithInput(run, step, operation, method);
-      } else if (operation.role === 'occupy') {
-        cells[operation.state.lane] = operation.state.index;
+      if (fn !== undefined) {
+        const result = fn.call(cells[operation.cell], payload);
+        if (result !== undefined && isPromise(result)) return result;
+      } else if (operation.leaf >= 0) {
+        cells[operation.cell] = operation.leaf;
       } else {
-        result = executeEngineOperation(run, step, operation);
+        const result = executeOther(run, step, operation);
+        if (result !== undefined && isPromise(result)) return result;
       }
-      if (result !== undefined && isPromise(result)) return result;
     } catch (cause) {
       failOperation(step, operation, cause);
       ({ cursor } = step);

@@ -25,7 +25,8 @@ function unknown(kind: 'event' | 'state', chart: Chart, value: unknown, known: I
 function eventByName(chart: Chart, value: unknown, scope: StateNode | undefined): EventNode {
   if (value === tick) return chart.tick;
   // Events of one name are one event, so any handle of that name will do. A local event's id is its path.
-  const name = value instanceof Handle && value.kind === 'event' ? value.id : value;
+  // So will a copy, as in an instance that was filled from another's JSON.
+  const name = (value as Handle | undefined)?.kind === 'event' ? (value as Handle).id : value;
   const event =
     typeof name === 'string' &&
     ((scope && chart.events.get(`${scope.id}.${name}`)) ??
@@ -39,7 +40,7 @@ function eventByName(chart: Chart, value: unknown, scope: StateNode | undefined)
 export function eventOf(chart: Chart, value: unknown, scope?: StateNode): EventNode {
   const event =
     typeof value !== 'string'
-      ? (Handle.nodeIn(chart, 'event', value) as EventNode | undefined)
+      ? Handle.eventIn(chart, value)
       : scope?.id
         ? undefined
         : chart.events.get(value);
@@ -67,9 +68,7 @@ export function stateOf(run: Run, value: unknown, scope?: StateNode): StateNode 
   const state =
     typeof value === 'string'
       ? value && (stateById.get(scope?.id ? `${scope.id}.${value}` : value) ?? stateById.get(value))
-      : ((Handle.nodeIn(chart, 'state', value) as StateNode | undefined) ??
-        earlyState(chart, value, scope) ??
-        mountedState(run, value));
+      : (Handle.stateIn(chart, value) ?? earlyState(chart, value, scope) ?? mountedState(run, value));
   if (state) return state;
   throw unknown('state', chart, value, [...stateById.keys()].slice(1));
 }

@@ -7,6 +7,8 @@ import { notify } from './listeners.js';
 import { advance, beginSpecial, offer } from './macrostep.js';
 import { report, runtimeFault, reportUnhandled } from './report.js';
 import type { Run } from './run.js';
+import { knownMove, takeKnown } from './select.js';
+import type { Services } from './services.js';
 import { CALLER, Trace, borrowStep, returnStep, type Outcome, type Step, type Sender } from './step.js';
 import { load, execute } from './microstep.js';
 
@@ -26,19 +28,27 @@ function end(run: Run, status: 'done' | 'stopped'): void {
   services.scheduling.scheduler = undefined;
 }
 
+function deliverEmitted(run: Run, { macrostep, trace }: Step): void {
+  for (const each of macrostep.emitted) {
+    trace?.heard.push(each);
+    run.services?.family?.emitted(each.event, each.payload);
+  }
+}
+
 /** Accounts for all that a macrostep leaves behind. Gives the error for whoever asked, if any. */
 function finishMacrostep(run: Run, step: Step): HsmError | undefined {
   const { internalQueue, failures, unhandledErrors, ending } = step.macrostep;
   step.finished = true;
-  for (const each of step.macrostep.emitted) {
-    step.trace?.heard.push(each);
-    run.services?.family?.emitted(each.event, each.payload);
-  }
+  if (step.macrostep.emitted.length > 0) deliverEmitted(run, step);
   if (ending && ending !== 'leaving') end(run, ending);
   for (; internalQueue.size > 0; internalQueue.drop())
     reportUnhandled(run, internalQueue.event, internalQueue.payload);
-  if (failures.length === 0 && unhandledErrors.length === 0) return undefined;
+  return failures.length + unhandledErrors.length > 0 ? deliverErrors(run, step) : undefined;
+}
 
+/** Reports the errors that no row handled, but for the one that it gives for whoever asked. */
+function deliverErrors(run: Run, step: Step): HsmError | undefined {
+  const { failures, unhandledErrors } = step.macrostep;
   const errors = [...unhandledErrors, ...failures.splice(0).map(({ error }) => error)];
   const asked = step.sender === CALLER || typeof step.sender === 'function';
   const first = asked ? errors.shift() : undefined;
@@ -50,24 +60,31 @@ function finishMacrostep(run: Run, step: Step): HsmError | undefined {
   return first;
 }
 
+/** Ends a step for the parts that only some machines have: timers, a parent, listeners. */
+function finishServices(run: Run, step: Step, { jobs, family, listeners }: Services): void {
+  step.finished = true;
+  if (jobs?.spareAlarm !== undefined) jobs.dropSpareAlarm();
+  family?.stepFinished(step);
+  if (listeners !== undefined) notify(run, step);
+}
+
 function finish(run: Run, step: Step): Outcome {
   step.cursor = 0;
-  const outcome = (step.hasMacrostep ? finishMacrostep(run, step) : undefined) ?? step.taken;
+  const outcome = step.hasMacrostep === true ? (finishMacrostep(run, step) ?? step.taken) : step.taken;
   const { services } = run;
-  if (services !== undefined) {
-    step.finished = true;
-    services.family?.stepFinished(step);
-    if (services.listeners !== undefined) notify(run, step);
-  }
+  if (services !== undefined) finishServices(run, step, services);
   const { sender } = step;
   run.activeStep = undefined;
   returnStep(step);
-  if (typeof sender === 'function') sender(outcome);
+  if (sender !== CALLER && typeof sender === 'function') sender(outcome);
   return outcome;
 }
 
+const isTraced = ({ services }: Run): boolean =>
+  services !== undefined && services.listeners !== undefined && services.listeners.tracers > 0;
+
 function begin(run: Run, step: Step, event: EventNode, payload: unknown): void {
-  if (run.services?.listeners?.tracers) {
+  if (isTraced(run)) {
     step.trace = new Trace(event, payload);
     step.hasMacrostep = true;
   }
@@ -88,6 +105,17 @@ function failStep(run: Run, { sender }: Step, cause: unknown): HsmError {
   return error;
 }
 
+/** Executes microstep after microstep. Gives the outcome, or undefined if the step is paused. */
+function runMicrosteps(run: Run, step: Step, promise: PromiseLike<unknown> | undefined): Outcome | undefined {
+  for (; ; promise = execute(run, step)) {
+    if (promise !== undefined) {
+      if (run.handlePromise(step, promise)) return undefined;
+    } else if (!(step.hasMacrostep || run.chart.alwaysContinues) || !advance(run, step)) {
+      return finish(run, step);
+    }
+  }
+}
+
 /** Goes on with a step, or given its event begins it. Gives its outcome, or undefined if it is paused. */
 export function proceed(run: Run, step: Step, event?: EventNode, payload?: unknown): Outcome | undefined {
   const family = run.services?.family;
@@ -95,14 +123,7 @@ export function proceed(run: Run, step: Step, event?: EventNode, payload?: unkno
   family?.enterStep();
   try {
     if (event !== undefined) begin(run, step, event, payload);
-    for (;;) {
-      const promise = execute(run, step);
-      if (promise !== undefined) {
-        if (run.handlePromise(step, promise)) return undefined;
-      } else if (!(step.hasMacrostep || run.chart.alwaysContinues) || !advance(run, step)) {
-        return finish(run, step);
-      }
-    }
+    return runMicrosteps(run, step, execute(run, step));
   } catch (cause) {
     // Before any call, since it may be the stack that has run out.
     run.activeStep = undefined;
@@ -112,11 +133,29 @@ export function proceed(run: Run, step: Step, event?: EventNode, payload?: unkno
   }
 }
 
-/** Runs an event to completion. Gives its outcome, or undefined if the step is paused. */
+/**
+ * Runs an event to completion. Gives its outcome, or undefined if the step is paused. Most events
+ * make a move that is already known, and nothing follows it, so that way through is kept short.
+ */
 export function runStep(run: Run, event: EventNode, payload: unknown, sender: Sender): Outcome | undefined {
   const step = borrowStep();
+  const move = knownMove(run.cells, event);
+  const { services } = run;
   step.sender = sender;
-  return proceed(run, step, event, payload);
+  if (move === undefined || (services !== undefined && (services.family !== undefined || isTraced(run))))
+    return proceed(run, step, event, payload);
+  run.activeStep = step;
+  step.taken = true;
+  takeKnown(step, event, payload, move);
+  try {
+    const promise = execute(run, step);
+    const isOver =
+      promise === undefined && step.hasMacrostep === false && run.chart.alwaysContinues === false;
+    return isOver ? finish(run, step) : runMicrosteps(run, step, promise);
+  } catch (cause) {
+    run.activeStep = undefined;
+    return failStep(run, step, cause);
+  }
 }
 
 /** Gives an event to `onUnhandled` without running it. The machine counts as busy, so that calls from `onUnhandled` wait their turn. */

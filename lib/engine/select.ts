@@ -1,5 +1,5 @@
 // SCXML's `selectTransitions` and `removeConflictingTransitions`, over the lanes that an event can touch.
-import { isActive, type Chart } from '../chart/chart.js';
+import { isActive, type Cells, type Chart } from '../chart/chart.js';
 import { currentFunction } from '../chart/late-binding.js';
 import { Move, contains, type EventNode, type Method, type RowNode, type StateNode } from '../chart/nodes.js';
 import { isPromise, refusePromise } from './promises.js';
@@ -18,6 +18,8 @@ function lanesOf(chart: Chart, event: EventNode): readonly number[] {
     event.first = Math.min(event.first, index);
     event.end = Math.max(event.end, end);
   }
+  const isPlain = event.kind === 'signal' && event.deferredIn.length === 0 && !chart.hooks;
+  if (isPlain && lanes.size === 1) [event.soleLane] = lanes;
   return (event.lanes = [...lanes].sort((left, right) => left - right));
 }
 
@@ -108,6 +110,31 @@ function enabledIn(run: Run, step: Step, event: EventNode, lane: number): Move |
   if (move === undefined) move = movesOf(run.chart, event, leaf);
   while (move !== null && move.guarded && !isEnabled(run, step, move.row)) move = move.next;
   return move;
+}
+
+/** What `select` has found before from these states, if that depends on nothing else and is planned for good. */
+export function knownMove(cells: Cells, event: EventNode): Move | undefined {
+  if (event.soleLane < 0) return undefined;
+  const place = (cells[event.soleLane] as number) - event.first;
+  const move = place >= 0 && place < event.moves.length ? event.moves[place] : undefined;
+  return move !== undefined && move !== null && move.fixed === true && move.guarded === false
+    ? move
+    : undefined;
+}
+
+/** Makes a known move the one that an event selects, and its plan the next to execute. */
+export function takeKnown(step: Step, event: EventNode, payload: unknown, move: Move): void {
+  step.event = event;
+  step.payload = payload;
+  step.plan = step.moves.items[0] = move;
+  step.moves.size = 1;
+}
+
+/** False if it is already known that no active state has a row for an event. */
+export function mayHaveRow(cells: Cells, { lanes, first, end, moves }: EventNode): boolean {
+  if (lanes === undefined || lanes.length > 1) return true;
+  const leaf = lanes.length === 0 ? -1 : (cells[lanes[0]] as number);
+  return leaf >= first && leaf < end && moves[leaf - first] !== null;
 }
 
 function selectAcross(run: Run, step: Step, event: EventNode, lanes: readonly number[]): void {

@@ -1,4 +1,5 @@
 import type { StateNode, Task } from '../chart/nodes.js';
+import type { Alarm } from '../clock/alarm.js';
 import type { Scheduler } from '../policies/policy.js';
 import type { Family } from './family.js';
 import type { ListenerSet } from './listener-set.js';
@@ -19,9 +20,38 @@ export class Scheduling {
 }
 
 /** The current job of each timer and activity of the active states. */
-export class JobTable extends Map<Task, Job> {
+export class JobTable {
   /** Cleared by a host that runs the activities itself. */
   runsActivities = true;
+  /** The alarm of a time-out that this step has cancelled, kept in case it enters a state with another. */
+  spareAlarm: Alarm | undefined = undefined;
+  /** A task keeps its entry, since a map that entries come and go from is rebuilt again and again. */
+  readonly #jobs = new Map<Task, Job | undefined>();
+
+  get(task: Task): Job | undefined {
+    return this.#jobs.get(task);
+  }
+
+  set(task: Task, job: Job | undefined): void {
+    this.#jobs.set(task, job);
+  }
+
+  clear(): void {
+    this.#jobs.clear();
+  }
+
+  values(): Job[] {
+    return [...this.#jobs.values()].filter((job) => job !== undefined);
+  }
+
+  keys(): Task[] {
+    return this.values().map(({ task }) => task);
+  }
+
+  dropSpareAlarm(): void {
+    this.spareAlarm?.cancel();
+    this.spareAlarm = undefined;
+  }
 }
 
 /** The data of the active states. */

@@ -160,24 +160,26 @@ export function borrowStep(): Step {
   return pool.size > 0 ? pool.items[--pool.size] : new Step();
 }
 
+function clearMacrostep(step: Step): void {
+  const { macrostep } = step;
+  const { unhandledErrors, mapped, emitted } = macrostep;
+  // To empty these is slow, even when they are empty.
+  if (unhandledErrors.length + emitted.length > 0) unhandledErrors.length = emitted.length = 0;
+  if (mapped.size > 0) mapped.clear();
+  macrostep.microsteps = macrostep.emittedKept = 0;
+  macrostep.handling = macrostep.lastLeaves = macrostep.completedExits = macrostep.ending = undefined;
+  macrostep.cause = 'asked';
+  macrostep.abandoned = macrostep.eventlessFailed = macrostep.isTick = macrostep.tickDue = false;
+  step.hasMacrostep = macrostep.finishing = false;
+}
+
 export function returnStep(step: Step): void {
   step.payload = step.sender = step.trace = undefined;
-  step.cursor = 0;
   step.finished = false;
-  if (step.hasMacrostep) {
-    const { macrostep } = step;
-    macrostep.unhandledErrors.length = macrostep.microsteps = 0;
-    macrostep.handling = macrostep.lastLeaves = macrostep.completedExits = macrostep.ending = undefined;
-    macrostep.cause = 'asked';
-    if (macrostep.mapped.size > 0) macrostep.mapped.clear();
-    if (macrostep.emitted.length > 0) macrostep.emitted.length = macrostep.emittedKept = 0;
-    step.hasMacrostep =
-      macrostep.abandoned =
-      macrostep.eventlessFailed =
-      macrostep.isTick =
-      macrostep.tickDue =
-      macrostep.finishing =
-        false;
-  }
-  if (pool.size < POOL_SIZE) pool.add(step);
+  if (step.hasMacrostep === true) clearMacrostep(step);
+  const { items, size } = pool;
+  if (size === POOL_SIZE) return;
+  // It is usually still in its place, and to look costs less than to store.
+  if (size === items.length || items[size] !== step) items[size] = step;
+  pool.size = size + 1;
 }

@@ -3,7 +3,16 @@ import type { EventNode, Operation } from '../chart/nodes.js';
 import { Alarm } from '../clock/alarm.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { captureContext } from '../engine/async-context.js';
-import { FORCE, START, STOP, drain, handle, isFree, runEventLoop } from '../engine/event-loop.js';
+import {
+  FORCE,
+  START,
+  STOP,
+  drain,
+  handle,
+  isFree,
+  needsEventLoop,
+  runEventLoop,
+} from '../engine/event-loop.js';
 import { failOperation } from '../engine/failures.js';
 import type { HsmOptions } from '../engine/options.js';
 import { report } from '../engine/report.js';
@@ -11,6 +20,7 @@ import { eventOf, stateOf } from '../engine/resolve.js';
 import { proceed } from '../engine/run-step.js';
 import { clockOf, isUnderWay, type Run } from '../engine/run.js';
 import { enqueue, wake } from '../engine/sending.js';
+import type { Services } from '../engine/services.js';
 import { CALLER, type Outcome, type Step } from '../engine/step.js';
 import { HsmError, requirePositive } from '../errors/hsm-error.js';
 import { microtask } from '../policies/built-in.js';
@@ -62,7 +72,10 @@ function promiseOutcome(
 function runNow(run: Run, event: EventNode, payload: unknown): Promise<boolean> {
   const outcome = handle(run, event, payload, CALLER);
   if (typeof outcome === 'boolean') return outcome ? TAKEN : NOT_TAKEN;
-  if (outcome) return Promise.reject(outcome);
+  return outcome ? Promise.reject(outcome) : awaitPaused(run, event);
+}
+
+function awaitPaused(run: Run, event: EventNode): Promise<boolean> {
   return promiseOutcome(run, event, (sender) => ((run.activeStep as Step).sender = sender));
 }
 
@@ -78,7 +91,7 @@ function request(run: Run, event: EventNode, payload?: unknown): Promise<boolean
   if (run.services?.scheduling.scheduler?.pacesDispatch && event !== STOP)
     return runLater(run, event, payload);
   const promise = isFree(run) ? runNow(run, event, payload) : runLater(run, event, payload);
-  drain(run);
+  if (needsEventLoop(run, run.services as Services)) drain(run);
   return promise;
 }
 

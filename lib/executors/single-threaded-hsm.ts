@@ -27,18 +27,21 @@ import { runOf } from './proxies.js';
 import { startPayload, type StartOptions } from './start-options.js';
 
 function answer(outcome: Outcome | undefined): boolean {
+  if (outcome === true) return true;
   if (typeof outcome === 'object') throw outcome;
-  return outcome === true;
+  return false;
 }
 
 /** Runs an event in its turn, and then the rest of the queue. During a step it only queues. */
 function request(run: Run, event: EventNode, payload?: unknown): boolean {
   if (run.status === 'idle' && event !== STOP) throw notRunning(run);
-  if (isFree(run)) {
-    const outcome = handle(run, event, payload, CALLER);
-    if (run.services !== undefined) drain(run);
-    return answer(outcome);
-  }
+  if (!isFree(run)) return requestLater(run, event, payload);
+  const outcome = handle(run, event, payload, CALLER);
+  if (run.services !== undefined && needsEventLoop(run, run.services)) drain(run);
+  return answer(outcome);
+}
+
+function requestLater(run: Run, event: EventNode, payload: unknown): boolean {
   const busy = run.activeStep !== undefined;
   enqueue(run, event, payload, busy ? undefined : CALLER, busy ? captureContext() : undefined);
   return !busy && answer(drain(run));

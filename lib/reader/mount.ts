@@ -17,8 +17,8 @@ function subMachineOf(parent: Fields, { field, type, state, standIn }: Mounting)
   });
 }
 
-/** Finds the faults that only an instance shows. They come from its class, so the first instance will do. */
-function checkFields(instance: Fields, { type, handles, methods = [] }: Mounting): void {
+/** Finds the faults that only an instance shows, and the handles that it lacks. Its class decides both, so the first will do. */
+function checkFields(instance: Fields, { type, handles, methods = [] }: Mounting): Handle[] {
   const refuse = (member: string, fault: string): never => {
     throw new HsmError('INVALID_DEFINITION', `${type.name}.${member}: ${fault}`, { member });
   };
@@ -29,6 +29,7 @@ function checkFields(instance: Fields, { type, handles, methods = [] }: Mounting
   for (const name of methods) {
     if (typeof instance[name] !== 'function') refuse(name, 'a field hides this method. Rename one of them.');
   }
+  return handles.filter((handle) => instance[handle.name] !== handle);
 }
 
 /** Ties a machine and its sub-machines to `link`, fills in its chart and cells, and gives out the handles. */
@@ -60,12 +61,12 @@ export function mountMachine(link: Link, machine: HsmDefinition, synchronous: bo
     const cells = (link.linkedRun.cells = chart.blankCells.slice());
     for (let index = 0; index < instances.length; index++) {
       const instance = (cells[index] = instances[index]);
-      if (!chart.instanceChecked) checkFields(instance, chart.mountings[index]);
-      for (const handle of chart.mountings[index].handles) instance[handle.name] = handle;
+      const mounting = chart.mountings[index];
+      const handles = (mounting.missingHandles ??= checkFields(instance, mounting));
+      for (let place = 0; place < handles.length; place++) instance[handles[place].name] = handles[place];
     }
     link.linkedRun.chart = chart;
     for (let index = 0; index < chart.children.length; index++) chart.children[index].attach(link);
-    chart.instanceChecked = true;
   } catch (error) {
     for (const instance of instances) instance[LINK] = undefined;
     throw error;

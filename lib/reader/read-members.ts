@@ -92,8 +92,9 @@ export function readMembers(chart: Chart, root: MachineClass, substitutes: Subst
         if ((isLocal.get(id) ?? !!local) !== !!local)
           scope.fault(`.${name}`, 'a local event of the root and a shared one have this name. Rename one.');
         isLocal.set(id, !!local);
-        binding.meaning = addEvent(chart, id);
-        mounting.handles.push(new Handle('event', name, id, chart, binding.meaning));
+        const event = (binding.meaning = addEvent(chart, id));
+        const isAdopted = !local && Handle.adopt(standIn, chart, event);
+        mounting.handles.push(isAdopted ? standIn : new Handle('event', name, id, chart, event));
       } else if (read) {
         binding.children = read(scope as never, name) as ChildrenReader | undefined;
       } else if (kind === 'Persist') {

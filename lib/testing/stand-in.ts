@@ -25,6 +25,7 @@ export interface StandIns {
 const BLANKS: Partial<Record<string, () => unknown>> = {
   moves: () => [],
   lanes: () => undefined,
+  soleLane: () => -1,
   engineOperations: () => ({}),
   start: () => undefined,
   hooks: () => undefined,
