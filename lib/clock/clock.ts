@@ -10,8 +10,8 @@ export interface Clock {
 
 interface Countdown {
   timer: ReturnType<typeof setTimeout> | undefined;
-  /** The `setTimeout` that made it, which fake timers may have replaced since. */
-  readonly source: unknown;
+  /** The `clearTimeout` that goes with it, which fake timers may have replaced since. */
+  readonly clear: typeof clearTimeout;
 }
 
 /** Runtimes fire at once if asked to wait longer than this. */
@@ -28,9 +28,10 @@ function countDown(countdown: Countdown, callback: () => void, ms: number): Coun
 /** The default clock: real time, with delays of any length. */
 export const systemClock: Clock = {
   now: () => Date.now(),
-  setTimeout: (callback, ms) => countDown({ timer: undefined, source: setTimeout }, callback, ms),
+  setTimeout: (callback, ms) => countDown({ timer: undefined, clear: clearTimeout }, callback, ms),
   clearTimeout(handle) {
-    clearTimeout((handle as Countdown).timer);
+    const { timer, clear } = handle as Countdown;
+    clear(timer);
   },
 };
 
@@ -42,8 +43,8 @@ interface NodeTimer {
 
 /** Starts a time-out of `systemClock` again, which costs a fifth of setting another. False if it cannot be done for `ms`. @internal */
 export function restartTimeout(handle: unknown, ms: number): boolean {
-  const { timer, source } = handle as Countdown;
-  const isAlike = source === setTimeout && (timer as NodeTimer)._idleTimeout === ms && ms < LONGEST_TIMEOUT;
+  const { timer, clear } = handle as Countdown;
+  const isAlike = clear === clearTimeout && (timer as NodeTimer)._idleTimeout === ms && ms < LONGEST_TIMEOUT;
   if (isAlike) (timer as NodeTimer).refresh();
   return isAlike;
 }
