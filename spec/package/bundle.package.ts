@@ -1,4 +1,5 @@
 import { runInNewContext } from 'node:vm';
+import { decode } from '@jridgewell/sourcemap-codec';
 import { expect } from 'chai';
 import { buildSync, type BuildOptions } from 'esbuild';
 import ts from 'typescript';
@@ -26,6 +27,15 @@ function identifiersIn(code: string): Set<string> {
   };
   visit(ts.createSourceFile('bundle.js', code, ts.ScriptTarget.Latest));
   return names;
+}
+
+/** The files of lib/ from which the bundle of a program has any code. */
+function sourcesIn(program: string): string[] {
+  const { code } = bundle({ 'src/main.ts': program }, { format: 'esm', sourcemap: 'inline' });
+  const json = Buffer.from(code.slice(code.lastIndexOf('base64,') + 'base64,'.length), 'base64').toString();
+  const { sources, mappings } = JSON.parse(json) as { sources: string[]; mappings: string };
+  const used = new Set(decode(mappings).flatMap((line) => line.map(([, source]) => source)));
+  return sources.filter((_, index) => used.has(index));
 }
 
 describe('a bundle of the core', () => {
@@ -70,6 +80,17 @@ describe('a bundle of the core', () => {
       ].map(namesIn);
       expect(others.filter((name) => all.has(name))).to.deep.equal(others);
       expect([used, ...others].filter((name) => some.has(name))).to.deep.equal([used]);
+    });
+  }
+
+  for (const maker of ['Transitions, State, Event, Action, HsmDefinition', 'defineMachine']) {
+    it(`leaves out children unless they are imported, beside ${maker}`, () => {
+      const ofChildren = (more: string) =>
+        sourcesIn(
+          `export { SingleThreadedHsm, AsynchronousHsm, from, within, ${maker}, ${more} } from 'hsmith';`,
+        ).flatMap((file) => /executors\/children\/|read-children/.exec(file) ?? []);
+      expect(ofChildren('Children, children')).to.include.members(['executors/children/', 'read-children']);
+      expect(ofChildren('')).to.deep.equal([]);
     });
   }
 
