@@ -3,6 +3,9 @@ import { faultAt, type Departures } from './departures.js';
 import { STATES } from './grammar.js';
 import { SCXML_NAMESPACE, childrenNamed, withAttributes, wordsOf, type Element } from './xml.js';
 
+/** Each `<target>` of a transition repeats the actions that they share. */
+const MAX_OUTCOMES = 100;
+
 const EDITOR_ELEMENT =
   /^(editorinfo|meta(data|info)?|layout|geometry|(way|bend)?points?|notes?|comment|description|documentation|annotation)$/i;
 
@@ -71,6 +74,8 @@ export function splitByTarget(transition: Element, departures: Departures): Elem
     ({ namespace }) => namespace === transition.namespace,
   );
   if (targets.length === 0) return [transition];
+  if (targets.length > MAX_OUTCOMES)
+    throw faultAt(transition, `it has over ${String(MAX_OUTCOMES)} <target>s.`, 'SCXML_LIMIT');
   const shared = transition.children.filter((child) => !targets.includes(child));
   return targets.map((element, place) => {
     const { next, id = next, prob = '?' } = element.attributes;

@@ -4,7 +4,7 @@ import { STATES, elementsOf, idsIn } from './grammar.js';
 import { childrenNamed, withAttributes, wordsOf, type Element } from './xml.js';
 
 /** More states of one id than this are no longer told apart by their places. */
-const MAX_NAMESAKES = 1000;
+const MAX_NAMESAKES = 100;
 
 const idOf = ({ attributes }: Element): string => attributes.id?.trim() ?? '';
 const isTarget = ({ name }: Element): boolean => STATES.includes(name) || name === 'history';
@@ -109,7 +109,9 @@ class Ids {
     const isDefault = site.name !== 'transition' || line[1].name === 'initial' || line[1].name === 'history';
     const holder = (isDefault && line.find(({ name }) => STATES.includes(name))) || line[line.length - 1];
     const standIn = { ...site, name: 'state', attributes: { id }, children: [] };
-    this.#standIns.set(holder, [...(this.#standIns.get(holder) ?? []), standIn]);
+    const held = this.#standIns.get(holder) ?? [];
+    held.push(standIn);
+    this.#standIns.set(holder, held);
     this.#bearers.set(id, [standIn]);
     return id;
   }

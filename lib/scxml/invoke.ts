@@ -1,4 +1,10 @@
 // Child charts: sections 6.4 and 6.5.
+//
+// These are not `@Children`, whose rules SCXML contradicts. An invocation starts at the end of the
+// macrostep, not on entry, and is cancelled after its state's <onexit>, not before. What it has
+// already sent is still handled once it is cancelled, where a stopped child's news is dropped. It
+// runs as soon as it has an event, which `DelayedEvents` relies on to catch up in order of time,
+// where children wait their turn. And its class may be known only when `srcexpr` is evaluated.
 import type { HsmError } from '../errors/hsm-error.js';
 import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
 import type { ExecutionPolicy } from '../policies/policy.js';
