@@ -35,7 +35,7 @@ const asEvent = (name: string): string => name.replace(/[\s*\p{Cc}\p{Cs}]|^\.|\.
 export class Naming {
   readonly #ids: Names;
   readonly #events: Names;
-  readonly #names = new Map<StateNode | EventNode | Method, string>();
+  readonly #names = new Map<StateNode | EventNode | Method | string, string>();
   readonly #variables: Names;
   /** The descriptors that would also match some other event of the document. */
   readonly #ambiguous = new Set(['error']);
@@ -98,9 +98,11 @@ export class Naming {
     const { kind, name, state } = event;
     if (kind === 'done' && state) return `done.state.${this.id(state)}`;
     const where = state ? `_in_${this.id(state)}` : '';
+    // News of children comes by one event for each way in which they are made.
+    const key = kind.startsWith('child') ? name : event;
     const written =
-      this.#names.get(event) ?? this.#events.fresh(`hsmith.${asId(name + where).replaceAll('.', '_')}`);
-    this.#names.set(event, written);
+      this.#names.get(key) ?? this.#events.fresh(`hsmith.${asId(name + where).replaceAll('.', '_')}`);
+    this.#names.set(key, written);
     return written;
   }
 
@@ -108,11 +110,16 @@ export class Naming {
     return this.#ambiguous.has(descriptor);
   }
 
-  /** The expression that calls a method. Before the first event there is no `_event`. */
-  call(method: Method, hasEvent: boolean): string {
-    const name = this.#names.get(method) as string;
+  /** The name under which a method is to be bound. */
+  method(method: Method): string {
+    return this.#names.get(method) as string;
+  }
+
+  /** The expression that calls a method. */
+  call(method: Method, argument: string): string {
+    const name = this.method(method);
     const parts = name.split('.');
     const isPlain = parts.every((part) => IDENTIFIER.test(part)) && !RESERVED.test(parts[0]);
-    return `${isPlain ? name : `_x.functions[${quote(name)}]`}(${hasEvent ? '' : '_event && '}_event.data)`;
+    return `${isPlain ? name : `_x.functions[${quote(name)}]`}(${argument})`;
   }
 }

@@ -1,12 +1,14 @@
 // From a chart to an SCXML document.
 import type { Chart } from '../chart/chart.js';
-import type { EventNode, Method, Operation, RowNode, StateNode, TargetNode, Timer } from '../chart/nodes.js';
+import type { EventNode, Operation, RowNode, StateNode, TargetNode, Timer } from '../chart/nodes.js';
 import { HsmDefinition, type MachineClass } from '../decorators/definition.js';
 import { soundChartOf } from '../reader/chart-of.js';
+import { lossesOf } from './losses.js';
 import { comment, quote, tag } from './markup.js';
 import { Naming } from './naming.js';
 import { documents } from './read.js';
 import { rowsToWrite } from './row-order.js';
+import { Variables } from './variables.js';
 import { HSMITH_NAMESPACE, SCXML_NAMESPACE } from './xml.js';
 
 /** The options of `toScxml`. */
@@ -15,16 +17,14 @@ export interface ToScxmlOptions {
   readonly onLoss?: ((loss: string) => void) | undefined;
 }
 
-const nameOf = (state: StateNode): string => state.id || 'the machine';
 const timersOf = (state: StateNode): Timer[] => state.tasks.filter((task) => task.method === undefined);
-const methodsOf = (operations: readonly Operation[]): Method[] =>
-  operations.flatMap(({ method }) => method ?? []);
 const block = (name: string, lines: string[]): string[] => (lines.length > 0 ? tag(name, {}, lines) : []);
 
 class Writer {
   readonly losses = new Set<string>();
   readonly #chart: Chart;
   readonly #names: Naming;
+  readonly #variables: Variables;
   /** By state, its `<history>` elements, each under a key made of its kind and default. */
   readonly #histories = new Map<StateNode, Map<string, { id: string; lines: string[] }>>();
   /** By the event of a timer, the variable that holds the id of its latest `<send>`. */
@@ -36,6 +36,7 @@ class Writer {
   constructor(chart: Chart) {
     this.#chart = chart;
     this.#names = new Naming(chart, (loss) => this.losses.add(loss));
+    this.#variables = new Variables(chart, this.#names);
     this.#mayOvertake = chart.methods.length > 0 || chart.always.sources.length > 0 || chart.top.width > 1;
     for (const timer of chart.states.flatMap(timersOf)) {
       const variable = this.#names.freshVariable(`timer${String(this.#timers.size + 1)}`);
@@ -43,7 +44,7 @@ class Writer {
     }
     // First, because they decide which histories the states need.
     for (const row of chart.rows) this.#transitions.set(row, this.#transition(row));
-    this.#noteLosses();
+    for (const loss of lossesOf(chart, this.#names, this.#variables)) this.losses.add(loss);
   }
 
   document(): string {
@@ -69,7 +70,10 @@ class Writer {
     return [
       '<?xml version="1.0" encoding="UTF-8"?>',
       ...[...this.losses].map((loss) => comment(`Not carried by SCXML: ${loss}`)),
-      ...tag('scxml', attributes, [...block('datamodel', data), ...body]),
+      ...tag('scxml', attributes, [
+        ...block('datamodel', [...this.#variables.declarations(), ...data]),
+        ...body,
+      ]),
       '',
     ].join('\n');
   }
@@ -99,12 +103,12 @@ class Writer {
       ? []
       : [state, ...state.children.filter(({ final }) => final)].flatMap(rowsToWrite);
     return tag(state.final ? 'final' : state.orthogonal ? 'parallel' : 'state', attributes, [
-      ...block('onentry', this.#calls(methodsOf(state.entry), false)),
+      ...block('onentry', this.#calls(state.entry, false)),
       ...block(
         'onentry',
         timers.flatMap((timer) => this.#startTimer(timer, true)),
       ),
-      ...block('onexit', this.#calls(methodsOf(state.exit), false)),
+      ...block('onexit', this.#calls(state.exit, false)),
       ...block('onexit', cancels),
       ...ending,
       ...rows.flatMap((row) => this.#transitions.get(row) ?? this.#transition(row)),
@@ -113,11 +117,16 @@ class Writer {
     ]);
   }
 
-  #calls(methods: readonly Method[], hasEvent: boolean): string[] {
-    return methods.flatMap((method) => tag('script', {}, this.#names.call(method, hasEvent)));
+  #calls(operations: readonly Operation[], hasEvent: boolean): string[] {
+    return operations.flatMap(({ method, input, subject }) => {
+      if (!method) return [];
+      const expr = this.#names.call(method, this.#variables.argument(input, hasEvent));
+      if (!subject || !('method' in subject)) return tag('script', {}, expr);
+      return tag('assign', { location: this.#variables.of(subject), expr });
+    });
   }
 
-  #startTimer({ event, delay, repeats }: Timer, onEntry: boolean): string[] {
+  #startTimer({ state, event, delay, repeats }: Timer, onEntry: boolean): string[] {
     const variable = this.#timers.get(event)?.variable ?? '';
     const send = { event: this.#names.event(event), idlocation: variable };
     if (typeof delay === 'number') {
@@ -125,7 +134,7 @@ class Writer {
       if (delay >= 1e21) return tag('assign', { location: variable, expr: "''" });
       return tag('send', { ...send, delay: `${delay.toFixed(6).replace(/\.?0+$/, '')}ms` });
     }
-    const expr = `${this.#names.call(delay, false)} + 'ms'`;
+    const expr = `${this.#names.call(delay, this.#variables.argument(state.data, false))} + 'ms'`;
     if (!repeats) return tag('send', { ...send, delayexpr: expr });
     const location = `${variable}Period`;
     return [
@@ -144,13 +153,17 @@ class Writer {
     const usual = state.orthogonal ? state.children.map((region) => ({ state: region })) : state.initial;
     const target = this.#targets(fallback ?? usual);
     const known = this.#histories.get(state) ?? new Map<string, { id: string; lines: string[] }>();
-    const key = `${String(history)} ${target}`;
+    const supply = this.#variables.supply(fallback ?? [], state, false);
+    const key = [history, target, ...supply].join(' ');
     const id =
       known.get(key)?.id ??
       this.#names.freshId(`${this.#names.id(state)}.${history === 'deep' ? 'deepHistory' : 'history'}`);
     this.#histories.set(
       state,
-      known.set(key, { id, lines: tag('history', { id, type: history }, tag('transition', { target })) }),
+      known.set(key, {
+        id,
+        lines: tag('history', { id, type: history }, tag('transition', { target }, supply)),
+      }),
     );
     return id;
   }
@@ -163,7 +176,7 @@ class Writer {
     return parts.length > 1 ? `(${parts.join(state.orthogonal ? ' && ' : ' || ')})` : (parts[0] ?? 'false');
   }
 
-  #transition({ source, events, conditions, actions, targets, local, domain }: RowNode): string[] {
+  #transition({ source, events, conditions, calls, targets, local, domain }: RowNode): string[] {
     const chart = this.#chart;
     const [first] = events;
     const hasEvent = first !== chart.always;
@@ -175,12 +188,13 @@ class Writer {
     const names = [...new Set(triggers.map((event) => this.#names.event(event)))];
     const timing = this.#timers.get(first);
     const exactly = names.map((name) => `_event.name === ${quote(name)}`).join(' || ');
+    const payload = this.#variables.argument(undefined, hasEvent);
     const tests = [
       names.some((name) => this.#names.isAmbiguous(name)) && (names.length > 1 ? `(${exactly})` : exactly),
       // A time-out or a completion that is overtaken in its queue is stale.
       timing && `_event.sendid === ${timing.variable}`,
       (source.final || (first?.kind === 'done' && this.#mayOvertake)) && this.#isComplete(source),
-      ...conditions.map(({ guard, expected }) => (expected ? '' : '!') + this.#names.call(guard, hasEvent)),
+      ...conditions.map(({ guard, expected }) => (expected ? '' : '!') + this.#names.call(guard, payload)),
     ];
     const staysInside = local && domain === source;
     const attributes = {
@@ -191,42 +205,11 @@ class Writer {
       'hsmith:local': staysInside && source.orthogonal && 'true',
     };
     const again = timing?.timer.repeats ? this.#startTimer(timing.timer, false) : [];
-    return tag('transition', attributes, [...again, ...this.#calls(actions, hasEvent)]);
-  }
-
-  #noteLosses(): void {
-    const { states, rows, events, mountings, methods } = this.#chart;
-    const note = (loss: string): unknown => this.losses.add(loss);
-    for (const state of states) {
-      const name = nameOf(state);
-      for (const { method } of state.tasks) if (method) note(`${name} runs the activity ${method.name}.`);
-      if (timersOf(state).some(({ delay }) => delay === 0))
-        note(`${name} has a time-out of 0 ms. It is queued on entry, without waiting for the clock.`);
-      for (const method of methodsOf(state.tick)) note(`${name} calls ${method.name} on each tick (onTick).`);
-      if (state.final && state.parent.orthogonal)
-        note(`The final state ${name} is a region, which other processors may refuse.`);
-    }
-    for (const event of events.values())
-      for (const state of event.deferredIn) note(`${nameOf(state)} defers ${event.name}.`);
-    for (const { source, events: triggers, local, domain } of rows) {
-      for (const event of triggers.filter(({ kind }) =>
-        ['tick', 'error', 'resolved', 'rejected'].includes(kind),
-      )) {
-        const trigger = event.kind === 'error' ? 'onError' : event.name;
-        note(
-          `${nameOf(source)} has a row for ${trigger}. It is written for ${this.#names.event(event)}, which nothing sends.`,
-        );
-      }
-      if (local && domain === source && source.orthogonal) {
-        note(`${nameOf(source)} has regions and a local row, on which other processors leave and enter it.`);
-      }
-    }
-    for (const { state, persisted } of mountings)
-      for (const field of persisted) note(`${nameOf(state)} persists the field ${field}.`);
-    for (const { name, fn, runs } of methods) {
-      if (runs.length === 0 && Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction')
-        note(`${name} is async, and a script does not await it.`);
-    }
+    return tag('transition', attributes, [
+      ...again,
+      ...this.#calls(calls, hasEvent),
+      ...this.#variables.supply(targets, domain, hasEvent),
+    ]);
   }
 }
 

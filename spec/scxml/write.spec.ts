@@ -2,6 +2,15 @@ import { deepStrictEqual } from 'node:assert';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import {
+  Action,
+  Children,
+  Event,
+  HsmDefinition,
+  OrthogonalDefinition,
+  State,
+  Transitions,
+  children,
+  history,
   SingleThreadedHsm,
   anyEvent,
   chartOf,
@@ -11,7 +20,6 @@ import {
   tick,
   within,
   type HsmContext,
-  type HsmDefinition,
 } from 'hsmith';
 import { parseScxml, toScxml, type ScxmlFunction } from 'hsmith/scxml';
 import { ManualClock } from 'hsmith/testing';
@@ -214,5 +222,116 @@ describe('toScxml', () => {
     const { hsm } = run(toScxml(Machine), { functions: { [odd]: () => calls++ } });
     hsm.dispatch('go_on');
     expect([calls, hsm.activeStates]).to.deep.equal([1, ['a__b___c__--______']]);
+  });
+});
+
+describe('toScxml, with data, scoped events and children', () => {
+  function written(Machine: Parameters<typeof toScxml>[0]) {
+    const losses: string[] = [];
+    return { text: toScxml(Machine, { onLoss: (loss) => losses.push(loss) }), losses };
+  }
+
+  it('gives each function the same argument when it is read back', () => {
+    let seen: unknown[] = [];
+    const note = (value: unknown) => void seen.push(value);
+    const double = (value: unknown) => Number(value) * 2;
+    const wait = (value: unknown) => Number(value);
+    const original = machine('A P X D$ E$ go off back', (m) => [
+      within(m.P).contains(m.X, m.D),
+      within(m.D).onEntry(note).onExit(note).every(7, note),
+      within(m.E).onEntry(note),
+      from(m.A).on(m.back).with(double).to(history(m.P, m.D)),
+      from(m.D).on(m.go).do(note).with(double).do(note).with(double).to(m.D),
+      from(m.D).after(wait).with(String).to(m.E),
+      from(m.P, m.E).on(m.off).to(m.A),
+    ]);
+    const play = (instance: HsmDefinition) => {
+      seen = [];
+      const clock = new ManualClock();
+      const hsm = new SingleThreadedHsm(instance, { clock, policy: immediate() });
+      hsm.start();
+      for (const [event, payload] of [['back', 1], ['go', 3], ['off'], ['back', 50]] as const)
+        hsm.dispatch(event, payload);
+      clock.advance(20);
+      return seen;
+    };
+    const { text, losses } = written(original);
+    const expected = [2, 2, 3, 6, 12, 12, 12, 12, 12, 'undefined'];
+    expect(play(original)).to.deep.equal(expected);
+    const functions = { note, double, wait, String: (value: unknown) => String(value) };
+    expect(play(parseScxml(text, { allowScripts: true, functions }))).to.deep.equal(expected);
+    expect(losses).to.have.length(2);
+    expect(losses[0]).to.include('D has data').and.include('dataOfD');
+  });
+
+  it('names the arguments that would differ', () => {
+    const note = () => undefined;
+    const { losses } = written(
+      machine('A P X D$ go', (m) => [
+        within(m.P).contains(m.X, m.D).onEntry(note),
+        from(m.A).on(m.go).with(String).to(m.X),
+        from(m.X).on(m.go).to(history(m.P)),
+      ]),
+    );
+    expect(losses[1]).to.include('may enter P');
+    expect(losses[2]).to.include('history of P from inside');
+  });
+
+  @Transitions((m) => [
+    from(m.Empty)
+      .on(m.load)
+      .when((cents) => cents >= 50)
+      .do(m.tell)
+      .to(m.Full),
+  ])
+  class Tray extends HsmDefinition {
+    @State Empty!: State;
+    @State Full!: State;
+    @Event({ local: true }) load!: Event<number>;
+    @Event loaded!: Event;
+    @Action tell(): void {
+      this.hsm.emit('loaded');
+    }
+  }
+
+  it('writes local events by their paths, and names inline functions and emitters', () => {
+    class Printer extends OrthogonalDefinition {
+      @State({ machine: Tray }) Left!: Tray;
+      @State({ machine: Tray }) Right!: Tray;
+    }
+    const { text, losses } = written(Printer);
+    expect(losses.join())
+      .to.match(/cents >= 50 is written as a call of Right\.guard/)
+      .and.include('Right.tell emits');
+    const tell: ScxmlFunction = function () {
+      this.hsm.emit('loaded');
+    };
+    const { hsm } = run(text, {
+      functions: { 'Right.guard': (cents: number) => cents >= 50, 'Right.tell': tell },
+    });
+    let heard = 0;
+    hsm.on('loaded', () => heard++);
+    hsm.dispatch('Right.load', 50);
+    expect([hsm.activeStates, heard]).to.deep.equal([['Left.Empty', 'Right.Full'], 1]);
+  });
+
+  it('names children, and writes one event for each kind of their news', () => {
+    @Transitions((m) => [
+      within(m.Busy).run(m.trays),
+      from(m.Busy).on(m.trays.loaded).to(m.Idle),
+      from(m.Busy).onDone(m.trays).to(m.Idle),
+    ])
+    class Shop extends HsmDefinition {
+      @State Busy!: State;
+      @State Idle!: State;
+      @Children(Tray) trays = children(() => new Tray());
+    }
+    const { text, losses } = written(Shop);
+    expect(losses).to.deep.equal([
+      'trays is a set of children of the class Tray, which are not written: Busy runs one.',
+      'Busy has a row for trays.loaded. It is written for hsmith.trays_loaded, which nothing sends.',
+      'Busy has a row for done trays. It is written for hsmith.done_trays, which nothing sends.',
+    ]);
+    expect(run(text).hsm.dispatch('hsmith.done_trays')).to.equal(true);
   });
 });
