@@ -61,7 +61,9 @@ export function autosave<M extends HsmDefinition>(
   });
 
   const end = async (): Promise<void> => {
-    while (hasChanged && isTreeBusy(host)) await (hsm as { settled?(): Promise<void> }).settled?.();
+    // A step that is on the stack is over by the next microtask. One that is paused takes longer.
+    if (isTreeBusy(host)) await Promise.resolve();
+    while (hasChanged && isTreeBusy(host)) await hsm.settled();
     unwatch();
     // Taken at once, since the caller may well stop the machine next.
     const last = take();
