@@ -40,7 +40,9 @@ const CORE = 'errors clock policies chart decorators reader builder engine execu
 const ADD_ONS: Record<string, string[]> = {
   diagram: [],
   persist: [],
-  react: [],
+  observe: [],
+  react: ['observe'],
+  vue: ['observe'],
   worker: [],
   testing: ['diagram'],
   scxml: [],

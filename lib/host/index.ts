@@ -15,9 +15,11 @@ export {
 } from './children.js';
 export { Host, hostOf, hostOfMachine, type RunningTask } from './host.js';
 export { RemoteMachine } from './remote-machine.js';
+export { initialStates, presentStates, showStates, type ShownStates } from './shown-states.js';
 export { Simulator, applyRow, isDone } from './simulator.js';
 export type { StepView } from './step-view.js';
 export { MAX_LEVELS } from '../engine/family.js';
+export { Suspension } from './suspension.js';
 export { REQUESTS } from '../engine/image.js';
 export type { HeldImage, MachineImage, QueuedImage, TaskImage } from '../engine/image.js';
 export type { StepReport } from '../engine/listener-set.js';

@@ -3,6 +3,10 @@
  *
  * @module hsmith/react
  */
-export { useHsm, type MachineSource } from './use-hsm.js';
-export { useMachine, type MachineView } from './use-machine.js';
-export { useSelector, type Subscribable } from './use-selector.js';
+export type { MachineSource } from '../observe/owner.js';
+export type { MachineProps } from '../observe/props.js';
+export type { Subscribable } from '../observe/store.js';
+export type { MachineView } from '../observe/view.js';
+export { useHsm, type MachineOptions, type PropsOption } from './use-hsm.js';
+export { useMachine } from './use-machine.js';
+export { useSelector } from './use-selector.js';

@@ -1,116 +1,65 @@
 'use client';
-import { useEffect, useLayoutEffect, useState } from 'react';
-import { isMachineClass, type HsmDefinition } from '../decorators/definition.js';
-import { HsmError } from '../errors/hsm-error.js';
-import { Hsm } from '../executors/hsm.js';
-import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
+import { useEffect, useInsertionEffect, useLayoutEffect, useMemo, useRef } from 'react';
+import type { HsmDefinition } from '../decorators/definition.js';
+import type { Hsm } from '../executors/hsm.js';
+import type { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
 import type { HsmOptions } from '../executors/types.js';
 import { hostOf } from '../host/index.js';
-import { immediate } from '../policies/built-in.js';
-import { owned } from './preview.js';
+import { executorOf, type MachineSource } from '../observe/owner.js';
+import type { MachineProps } from '../observe/props.js';
+import { lifetimeOf } from './lifetime.js';
+import { useStore } from './use-store.js';
 
-/** A class whose constructor needs no arguments, or a function that makes a new instance. */
-export type MachineSource<M extends HsmDefinition> = (new () => M) | (() => M);
-
-/** Ties the life of an executor to a component's. */
-class Owner {
-  readonly hsm: Hsm;
-  /** Those of the latest render, for their callbacks. */
-  options: HsmOptions;
-  #started = false;
-  #isNew = true;
-  #holders = 0;
-
-  constructor(source: unknown, options: HsmOptions) {
-    if (typeof source !== 'function') {
-      throw new HsmError(
-        'INVALID_ARGUMENT',
-        'Give a class, or a function such as () => new Player(). To read an executor that exists, call useSelector.',
-      );
-    }
-    this.options = options;
-    const made = isMachineClass(source)
-      ? new (source as unknown as new () => unknown)()
-      : (source as () => unknown)();
-    this.hsm =
-      made instanceof Hsm
-        ? (made as Hsm)
-        : new SingleThreadedHsm(made as HsmDefinition, this.#withLatest(options));
-    owned.add(this.hsm);
-  }
-
-  #withLatest(options: HsmOptions): HsmOptions {
-    return {
-      ...options,
-      onUnhandled: (event, payload) => this.options.onUnhandled?.(event, payload),
-      onError: (error) => {
-        if (!this.options.onError) throw error;
-        this.options.onError(error);
-      },
-    };
-  }
-
-  start(): void {
-    if (this.#started) return;
-    this.#started = true;
-    const { status } = this.hsm;
-    const hasBegun = this.#isNew && (status === 'running' || status === 'done');
-    this.#isNew = false;
-    this.#attempt(() => {
-      // Nobody steps a component's machine, and its time-outs and results go through the queue.
-      const host = hostOf(this.hsm);
-      if (!host.options.policy) host.configure({ policy: immediate() });
-      return hasBegun ? undefined : this.hsm.start();
-    });
-  }
-
-  /** Keeps the machine running until the function that it returns is called. */
-  hold(): () => void {
-    this.#holders++;
-    this.start();
-    return () => {
-      this.#holders--;
-      // StrictMode lets go and takes hold again at once. That should not run the exit and entry actions.
-      queueMicrotask(() => {
-        if (this.#holders > 0 || !this.#started) return;
-        this.#started = false;
-        this.#attempt(() => this.hsm.stop());
-      });
-    };
-  }
-
-  /** Nobody waits for a start or a stop, so its error goes to `onError`. */
-  #attempt(call: () => void | Promise<void>): void {
-    const fail = (error: unknown): void => hostOf(this.hsm).report(error as HsmError);
-    try {
-      call()?.catch(fail);
-    } catch (error) {
-      fail(error);
-    }
-  }
+/** The option that any source takes. */
+export interface PropsOption<M> {
+  /** Fields of the instance, which are kept equal to those of the latest render. */
+  readonly props?: MachineProps<M> | undefined;
 }
+
+/** The options for a machine, and for the executor that it is given. */
+export interface MachineOptions<M> extends HsmOptions, PropsOption<M> {}
+
+const nothing = (): undefined => undefined;
 
 /**
  * Runs an executor of your own making for as long as the component is mounted. It never renders the component again.
  */
-export function useHsm<H extends Hsm>(source: () => H): H;
+export function useHsm<H extends Hsm>(source: () => H, options?: PropsOption<NoInfer<H>['machine']>): H;
 /**
  * Runs a machine for as long as the component is mounted, on a `SingleThreadedHsm` whose policy is `immediate()`
  * by default. It never renders the component again: read from it with `useSelector`.
  */
 export function useHsm<M extends HsmDefinition>(
   source: MachineSource<M>,
-  options?: HsmOptions,
+  options?: MachineOptions<NoInfer<M>>,
 ): SingleThreadedHsm<M>;
-export function useHsm(source: unknown, options: HsmOptions = {}): Hsm {
-  const [owner] = useState(() => new Owner(source, options));
+export function useHsm(source: unknown, options: MachineOptions<unknown> = {}): Hsm {
+  const latest = useRef(options);
+  const mounted = useRef<Hsm>(undefined);
+  // Fast Refresh runs this again. The machine that there is stays, unless its class has been replaced.
+  const hsm = useMemo(() => {
+    const made = executorOf(source, () => latest.current);
+    const lifetime = lifetimeOf(made);
+    if (mounted.current && hostOf(mounted.current).chart === hostOf(made).chart) return mounted.current;
+    lifetime.setProps(options.props);
+    return made;
+  }, []);
+  const lifetime = lifetimeOf(hsm);
+  useStore(lifetime.store, nothing, nothing);
+  // Neither Suspense nor Activity undoes an insertion effect.
+  useInsertionEffect(() => lifetime.hold('mounted'), [lifetime]);
+  useInsertionEffect(() => {
+    mounted.current = hsm;
+    latest.current = options;
+    lifetime.setProps(options.props);
+  });
   // React 18 warns of layout effects on a server.
   const useEarlyEffect = typeof window === 'undefined' ? useEffect : useLayoutEffect;
   // Early, so that the children's effects find it running. But not stopped early: Suspense undoes layout effects.
   useEarlyEffect(() => {
-    owner.options = options;
-    owner.start();
+    lifetime.run();
+    lifetime.announceProps();
   });
-  useEffect(() => owner.hold(), [owner]);
-  return owner.hsm;
+  useEffect(() => lifetime.hold('shown'), [lifetime]);
+  return hsm;
 }

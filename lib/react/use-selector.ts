@@ -1,56 +1,12 @@
 'use client';
-import { useDebugValue, useEffect, useMemo, useRef, useSyncExternalStore } from 'react';
-import { HsmError } from '../errors/hsm-error.js';
-import { Hsm } from '../executors/hsm.js';
-import { hostOf } from '../host/index.js';
-import { withPreview } from './preview.js';
-import { snapshot } from './snapshot.js';
-
-/** What `useSelector` can follow: either executor, or the proxy of one on a worker. */
-export interface Subscribable {
-  /** Calls `listener` after each step. */
-  subscribe(listener: () => void): () => void;
-}
-
-/** Counts the steps of one executor, for all the components that read it. */
-class Store {
-  version = 0;
-  readonly #listeners = new Set<() => void>();
-
-  // It listens from the first render on, so that no step is missed before a component subscribes.
-  constructor(hsm: Subscribable) {
-    const changed = (): void => {
-      this.version++;
-      for (const listener of [...this.#listeners]) listener();
-    };
-    // A subscription would end with the machine, and a component has to see it start again.
-    if (hsm instanceof Hsm) hostOf(hsm).watch(changed);
-    else hsm.subscribe(changed);
-  }
-
-  readonly subscribe = (listener: () => void): (() => void) => {
-    this.#listeners.add(listener);
-    return () => this.#listeners.delete(listener);
-  };
-}
-
-const stores = new WeakMap<object, Store>();
-
-function storeOf(hsm: Subscribable): Store {
-  if (typeof (hsm as Partial<Subscribable> | undefined)?.subscribe !== 'function')
-    throw new HsmError(
-      'INVALID_ARGUMENT',
-      'useSelector needs an executor, such as the hsm that useMachine gives.',
-    );
-  const store = stores.get(hsm) ?? new Store(hsm);
-  stores.set(hsm, store);
-  return store;
-}
-
-type Box<T> = { readonly value: T } | undefined;
+import { useDebugValue, useEffect, useMemo, useRef } from 'react';
+import { nextSelected, type Selected } from '../observe/snapshot.js';
+import { requireSelector, storeOf, type Subscribable } from '../observe/store.js';
+import { useStore } from './use-store.js';
 
 /**
- * Reads something from an executor, and renders the component again only when a step has changed it.
+ * Reads something from an executor, and renders the component again only when a step of the machine or of its
+ * children has changed it.
  *
  * By default arrays, plain objects, maps and sets are compared by content and handed over as copies, so a
  * selector may build a new one each time, or return one that the machine changes in place.
@@ -62,23 +18,26 @@ export function useSelector<H extends Subscribable, T>(
   selector: (hsm: H) => T,
   isEqual?: (previous: T, next: T) => boolean,
 ): T {
-  const store = storeOf(hsm);
+  const store = storeOf(hsm, 'useSelector');
+  requireSelector(selector);
   // An inline selector is a new function on each render, and should not give a new copy each time.
-  const committed = useRef<Box<T>>(undefined);
-  const read = useMemo(() => {
+  const committed = useRef<Selected<T>>(undefined);
+  const [read, readServed] = useMemo(() => {
     let version = -1;
-    let last: Box<T>;
-    return (): T => {
+    let last: Selected<T> | undefined;
+    let served: Selected<T> | undefined;
+    const select = (): Selected<T> =>
+      nextSelected(selector(hsm), last ?? served ?? committed.current, isEqual);
+    const read = (): T => {
       if (last && version === store.version) return last.value;
-      const previous = last ?? committed.current;
-      const selected = withPreview(hsm, () => selector(hsm));
-      if (!isEqual) last = { value: snapshot(selected, previous?.value) as T };
-      else last = previous && isEqual(previous.value, selected) ? previous : { value: selected };
-      version = store.version;
+      const next = store.read(select);
+      if (next !== last) store.updates++;
+      [last, version] = [next, store.version];
       return last.value;
     };
+    return [read, (): T => (store.isServed ? (served ??= store.readServed(select)).value : read())];
   }, [hsm, store, selector, isEqual]);
-  const value = useSyncExternalStore(store.subscribe, read, read);
+  const value = useStore(store, read, readServed);
   useEffect(() => {
     committed.current = { value };
   }, [value]);

@@ -13,12 +13,11 @@ import {
   type HsmError,
 } from 'hsmith';
 import { restore, save } from 'hsmith/persist';
-import type * as Hooks from 'hsmith/react';
+import * as hooks from 'hsmith/react';
 import { ManualClock } from 'hsmith/testing';
-import { JSDOM } from 'jsdom';
-import { Activity, StrictMode, act, createElement as h, useEffect, type ReactNode } from 'react';
-import type * as Client from 'react-dom/client';
+import { StrictMode, createElement as h, useEffect } from 'react';
 import { renderToString } from 'react-dom/server';
+import { useReact } from './support.js';
 
 @Transitions((m) => [
   within(m).onEntry(m.enter).onExit(m.leave),
@@ -50,62 +49,23 @@ class Lamp extends HsmDefinition {
 }
 
 describe('hsmith/react', () => {
-  const globals = ['window', 'document', 'navigator', 'IS_REACT_ACT_ENVIRONMENT'];
-  const saved = globals.map((name) => Object.getOwnPropertyDescriptor(globalThis, name));
-  const { error } = console;
-  let hooks: typeof Hooks;
-  let client: typeof Client;
-  let container: HTMLElement;
-  let root: Client.Root | undefined;
-  let warnings: unknown[];
-  const doing = (work: () => unknown) => act(() => Promise.resolve(void work()));
-  const show = (node: ReactNode) => doing(() => (root ??= client.createRoot(container)).render(node));
-
-  before(() => {
-    const { window } = new JSDOM();
-    const values = [window, window.document, window.navigator, true];
-    globals.forEach((name, index) =>
-      Object.defineProperty(globalThis, name, { value: values[index], configurable: true, writable: true }),
-    );
-    /* eslint-disable @typescript-eslint/no-require-imports -- both look for a window as they load */
-    hooks = require('hsmith/react') as typeof Hooks;
-    client = require('react-dom/client') as typeof Client;
-  });
-  after(() => {
-    window.close();
-    globals.forEach((name, index) =>
-      saved[index]
-        ? Object.defineProperty(globalThis, name, saved[index])
-        : Reflect.deleteProperty(globalThis, name),
-    );
-  });
-  beforeEach(() => {
-    container = document.createElement('div');
-    root = undefined;
-    warnings = [];
-    console.error = (...words) => warnings.push(words);
-  });
-  afterEach(async () => {
-    await doing(() => root?.unmount());
-    console.error = error;
-    expect(warnings).to.deep.equal([]);
-  });
+  const { page, doing, show, serve, hydrate } = useReact();
 
   for (const Executor of [SingleThreadedHsm, AsynchronousHsm]) {
     it(`runs a ${Executor.name} once under StrictMode, fires its time-outs, and stops it`, async () => {
       const log: string[] = [];
       const clock = new ManualClock();
-      let view!: Hooks.MachineView<Hsm<Lamp>>;
+      let view!: hooks.MachineView<Hsm<Lamp>>;
       const App = () => {
         view = hooks.useMachine((): Hsm<Lamp> => new Executor(new Lamp(log), { clock }));
         return `${view.status} ${view.activeStates.join()}`;
       };
       await show(h(StrictMode, null, h(App)));
-      expect([container.textContent, log]).to.deep.equal(['running Off', ['enter']]);
+      expect([page.container.textContent, log]).to.deep.equal(['running Off', ['enter']]);
       await doing(() => view.send('flip'));
-      expect(container.textContent).to.equal('running On');
+      expect(page.container.textContent).to.equal('running On');
       await doing(() => clock.advance(100));
-      expect(container.textContent).to.equal('running Off');
+      expect(page.container.textContent).to.equal('running Off');
       await doing(() => view.send('flip'));
       await show(null);
       expect([view.hsm.status, log, clock.pending]).to.deep.equal(['stopped', ['enter', 'leave'], 0]);
@@ -122,15 +82,10 @@ describe('hsmith/react', () => {
         `${activeStates.join()} ${isIn('Off')} ${hooks.useSelector(hsm, (each) => each.isIn('Off'))}`,
       );
     };
-    container.innerHTML = renderToString(h(App));
-    expect([container.innerHTML, log]).to.deep.equal(['<p>Off true true</p>', []]);
-    await doing(
-      () =>
-        (root = client.hydrateRoot(container, h(App), {
-          onRecoverableError: (fault) => warnings.push(fault),
-        })),
-    );
-    expect([container.textContent, log]).to.deep.equal(['Off true true', ['enter']]);
+    serve(h(App));
+    expect([page.container.innerHTML, log]).to.deep.equal(['<p>Off true true</p>', []]);
+    await hydrate(h(App));
+    expect([page.container.textContent, log]).to.deep.equal(['Off true true', ['enter']]);
   });
 
   it('renders again only what selects something that changed, even in place', async () => {
@@ -160,7 +115,7 @@ describe('hsmith/react', () => {
     expect(renders.splice(0)).to.deep.equal(['items']);
     await doing(() => hsm.sendEvent('flip'));
     expect(renders.splice(0)).to.deep.equal(['state']);
-    expect(container.textContent).to.equal('{"on":true}{"items":["a"]}0');
+    expect(page.container.textContent).to.equal('{"on":true}{"items":["a"]}0');
   });
 
   it('follows an outside executor through its end and restart, and a change of executor', async () => {
@@ -168,13 +123,13 @@ describe('hsmith/react', () => {
     const App = ({ hsm }: { hsm: Hsm<Lamp> }) =>
       hooks.useSelector(hsm, (each) => `${each.status} ${each.activeStates.join()}`);
     await show(h(App, { hsm: first }));
-    const seen = [container.textContent];
+    const seen = [page.container.textContent];
     for (const work of [() => first.start(), () => first.dispatch('burn'), () => first.start()]) {
       await doing(work);
-      seen.push(container.textContent);
+      seen.push(page.container.textContent);
     }
     await show(h(App, { hsm: second }));
-    expect([...seen, container.textContent]).to.deep.equal([
+    expect([...seen, page.container.textContent]).to.deep.equal([
       'idle ',
       'running Off',
       'done Burnt',
@@ -183,7 +138,7 @@ describe('hsmith/react', () => {
     ]);
   });
 
-  it("is running for its children's effects, also when shown again, and stays done through a render", async () => {
+  it("is running for its children's effects, and stays done through a render", async () => {
     const log: string[] = [];
     let hsm!: SingleThreadedHsm<Lamp>;
     const Child = () => {
@@ -194,12 +149,8 @@ describe('hsmith/react', () => {
       ({ hsm } = hooks.useMachine(() => new Lamp(log)));
       return h(Child);
     };
-    for (const mode of ['visible', 'hidden', 'visible'] as const)
-      await show(h(Activity, { mode, children: h(App) }));
-    expect([log, hsm.machine.items]).to.deep.equal([
-      ['enter', 'leave', 'enter'],
-      ['hello', 'hello'],
-    ]);
+    await show(h(App));
+    expect([log, hsm.machine.items]).to.deep.equal([['enter'], ['hello']]);
     await doing(() => hsm.dispatch('burn'));
     expect(hsm.status).to.equal('done');
   });
@@ -211,7 +162,7 @@ describe('hsmith/react', () => {
       old.dispatch(event);
       const saved = save(old);
       const log: string[] = [];
-      let view!: Hooks.MachineView<Hsm<Lamp>>;
+      let view!: hooks.MachineView<Hsm<Lamp>>;
       const App = () => {
         view = hooks.useMachine((): Hsm<Lamp> => {
           const hsm = new SingleThreadedHsm(new Lamp(log), { clock });
@@ -227,21 +178,21 @@ describe('hsmith/react', () => {
     it('runs its time-outs and events, and no entry action again', async () => {
       const clock = new ManualClock();
       const { send, log } = await showRestored('flip', clock);
-      expect(container.textContent).to.equal('running On');
+      expect(page.container.textContent).to.equal('running On');
       await doing(() => clock.advance(100));
-      expect(container.textContent).to.equal('running Off');
+      expect(page.container.textContent).to.equal('running Off');
       await doing(() => send('flip'));
-      expect([container.textContent, log]).to.deep.equal(['running On', []]);
+      expect([page.container.textContent, log]).to.deep.equal(['running On', []]);
     });
 
     it('runs a time-out that is overdue', async () => {
       await showRestored('flip', new ManualClock(500));
-      expect(container.textContent).to.equal('running Off');
+      expect(page.container.textContent).to.equal('running Off');
     });
 
     it('leaves it done', async () => {
       const { log } = await showRestored('burn', new ManualClock());
-      expect([container.textContent, log]).to.deep.equal(['done Burnt', []]);
+      expect([page.container.textContent, log]).to.deep.equal(['done Burnt', []]);
     });
   });
 

@@ -1,4 +1,6 @@
-// A machine changes its data in place, and React tells change by identity. So what is selected is copied.
+// A machine changes its data in place, and frameworks tell change by identity. So what is selected is copied.
+import { Handle } from '../chart/handles.js';
+import { copyOfChildren, isChildren } from './children-copy.js';
 
 type Container = unknown[] | Map<unknown, unknown> | Set<unknown> | Record<string, unknown>;
 
@@ -12,6 +14,10 @@ const CONTAINERS: readonly unknown[] = [
 
 function isContainer(value: unknown): value is Container {
   return typeof value === 'object' && value !== null && CONTAINERS.includes(Object.getPrototypeOf(value));
+}
+
+function isOpaque(value: unknown): boolean {
+  return Object(value) === value && !(value instanceof Handle) && !Object.isFrozen(value);
 }
 
 function kindOf(container: Container): unknown {
@@ -34,10 +40,12 @@ function rebuild(like: Container, entries: [unknown, unknown][]): unknown {
 }
 
 /** What one snapshot has met so far. */
-interface Walk {
-  readonly above: Set<unknown>;
+export class Walk {
+  /** Whether it has met a function or an instance of a class, in which a change would go unseen. */
+  metOpaque = false;
+  readonly above = new Set<unknown>();
   /** By part and its earlier copy, the new one. The ways through linked data are far more than its parts. */
-  readonly copies: Map<unknown, Map<unknown, unknown>>;
+  readonly copies = new Map<unknown, Map<unknown, unknown>>();
 }
 
 function copyOf(value: Container, previous: unknown, walk: Walk): unknown {
@@ -52,6 +60,7 @@ function copyOf(value: Container, previous: unknown, walk: Walk): unknown {
     value instanceof Set ? part : snapshot(part, oldValues.get(key), walk),
   ]);
   walk.above.delete(value);
+  if (value instanceof Set) walk.metOpaque ||= entries.some(([, part]) => isOpaque(part));
   const isSame = ([key, part]: [unknown, unknown], index: number): boolean =>
     Object.is(key, old[index][0]) && Object.is(part, old[index][1]);
   return isAlike && old.length === entries.length && entries.every(isSame)
@@ -64,10 +73,28 @@ function copyOf(value: Container, previous: unknown, walk: Walk): unknown {
  * So it is `previous` itself if nothing changed. Instances of classes, and what is frozen, are not copied.
  */
 export function snapshot(value: unknown, previous: unknown, walk?: Walk): unknown {
-  if (!isContainer(value) || Object.isFrozen(value) || walk?.above.has(value)) return value;
-  walk ??= { above: new Set(), copies: new Map() };
+  if (!isContainer(value)) {
+    if (walk) walk.metOpaque ||= isOpaque(value);
+    return isChildren(value) ? copyOfChildren(value, previous) : value;
+  }
+  if (Object.isFrozen(value) || walk?.above.has(value)) return value;
+  walk ??= new Walk();
   const copies = walk.copies.get(value) ?? new Map<unknown, unknown>();
   walk.copies.set(value, copies);
   if (!copies.has(previous)) copies.set(previous, copyOf(value, previous, walk));
   return copies.get(previous);
+}
+
+/** Says whether a selected value is as good as the one before it. */
+export type IsEqual<T> = (previous: T, next: T) => boolean;
+
+/** A selected value. It is in a box, since it may be undefined. */
+export interface Selected<T> {
+  readonly value: T;
+}
+
+/** What to hand over for the result of a selector: `previous` itself, if nothing has changed. */
+export function nextSelected<T>(result: T, previous?: Selected<T>, isEqual?: IsEqual<T>): Selected<T> {
+  const value = isEqual ? result : (snapshot(result, previous?.value) as T);
+  return previous && (isEqual ?? Object.is)(previous.value, value) ? previous : { value };
 }

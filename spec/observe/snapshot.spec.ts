@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { snapshot } from '../../lib/react/snapshot.js';
+import { snapshot } from '../../lib/observe/snapshot.js';
 
 describe('a snapshot of selected data', () => {
   it('keeps the parts that did not change, and sees changes made in place', () => {

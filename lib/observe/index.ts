@@ -1,0 +1,8 @@
+/**
+ * A machine as a Svelte store, and as an observable for RxJS, Angular and Solid.
+ *
+ * @module hsmith/observe
+ */
+export { observe, type Observable, type Observer, type Unsubscribe } from './observe.js';
+export type { Subscribable } from './store.js';
+export type { MachineView } from './view.js';
