@@ -1,37 +1,14 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
 import { expect } from 'chai';
-import type { Browser, Page } from 'playwright-core';
-import { build, preview, type PreviewServer } from 'vite';
-import { launchChromium, problemsOf } from './support.js';
-
-const root = path.resolve(__dirname, '../../samples/react-cd-player');
+import { useSample } from './served-sample.js';
+import { problemsOf } from './support.js';
 
 describe('the React CD player, built by Vite', () => {
-  let outDir: string;
-  let server: PreviewServer | undefined;
-  let browser: Browser | undefined;
-  let page: Page;
-
-  before(async () => {
-    outDir = mkdtempSync(path.join(tmpdir(), 'hsmith-react-'));
-    const config = { root, logLevel: 'error', build: { outDir, emptyOutDir: true } } as const;
-    await build(config);
-    server = await preview({ ...config, preview: { host: '127.0.0.1', port: 0 } });
-    browser = await launchChromium();
-    page = await browser.newPage();
-  });
-
-  after(async () => {
-    await browser?.close();
-    await server?.close();
-    rmSync(outDir, { recursive: true });
-  });
+  const sample = useSample('react-cd-player');
 
   it('plays, pauses and resumes under a policy that forbids eval', async () => {
+    const page = await sample.browser.newPage();
     const problems = problemsOf(page);
-    const response = await page.goto(server!.resolvedUrls!.local[0]);
+    const response = await page.goto(sample.url);
     expect(response!.headers()['content-security-policy']).to.equal("default-src 'self'; img-src data:");
     const press = async (...names: string[]) => {
       for (const name of names) await page.getByRole('button', { name, exact: true }).click();
