@@ -4,7 +4,7 @@ module.exports = {
   require: ['ts-node/register'],
   spec: ['spec/**/*.spec.ts'],
   // These mostly start processes, and have a script of their own.
-  ignore: ['spec/cli/**'],
+  ignore: ['**/node_modules/**', 'spec/cli/**'],
   parallel: true,
   // Mocha would leave one core idle, which is half of a small machine.
   jobs: Math.min(availableParallelism(), 4),

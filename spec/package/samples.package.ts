@@ -5,7 +5,14 @@ import { JSDOM } from 'jsdom';
 import { until } from '../../samples/durable-orders/processes.js';
 import { manifest, node, npm, once, project, projectWith, read, root, run, tarball } from './scratch.js';
 
-const TOOLS = ['ts-node', 'typescript', 'vite', 'react-dom', ...Object.keys(manifest.peerDependencies ?? {})];
+const TOOLS = [
+  'ts-node',
+  'typescript',
+  'vite',
+  '@vitejs/plugin-vue',
+  'react-dom',
+  ...Object.keys(manifest.peerDependencies ?? {}),
+];
 
 /** A copy of the samples, where `hsmith` can only be the installed package. */
 const installed = once(() => {
