@@ -38,10 +38,20 @@ const declarations = emitDeclarations();
 bundleTypeScript();
 const [exportsOf] = await Promise.all([bundle(), declarations]);
 dropUnreachedDeclarations();
-writeFileSync('dist/esm/package.json', '{ "type": "module" }\n');
+for (const folder of ['esm', 'production'])
+  writeFileSync(`dist/${folder}/package.json`, '{ "type": "module" }\n');
 
 // In Node, `import` re-exports the CommonJS build, so a program that uses both gets one copy.
 for (const [module, names] of exportsOf) {
   writeFileSync(`dist/cjs/${module}.mjs`, `export { ${names.join(', ')} } from './index.js';\n`);
   writeFileSync(`dist/cjs/${module}.d.mts`, "export * from './index.js';\n");
 }
+
+// To re-export, Node must first scan the file, and to load its scanner takes a fifth of a cold start.
+writeFileSync(
+  'dist/cjs/required.mjs',
+  `import { createRequire } from 'node:module';
+const require = createRequire(import.meta.url);
+export const { ${exportsOf.get('index').join(', ')} } = require('./index.js');
+`,
+);

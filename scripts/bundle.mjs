@@ -6,6 +6,7 @@ import path from 'node:path';
 import { rollup } from 'rollup';
 import ts from 'typescript';
 import { entryPoints, root } from './manifest.mjs';
+import { shortMessages } from './short-messages.mjs';
 import { shipSource, sparseMaps } from './source-maps.mjs';
 
 /** Packages that are copied in, with their licences, and the file that each begins at. */
@@ -80,17 +81,31 @@ const useClient = {
   },
 };
 
-async function write(format, plugins) {
+/** Keeps the annotations that tree shaking needs, which esbuild drops along with white space. */
+const minified = {
+  name: 'minified',
+  async renderChunk(source) {
+    const { code } = await transform(source, {
+      minifyIdentifiers: true,
+      minifySyntax: true,
+      target: 'es2022',
+      supported: { 'class-static-blocks': false },
+    });
+    return code;
+  },
+};
+
+async function write(folder, format, plugins, sourcemap) {
   const build = await rollup({
     input: Object.fromEntries(entryPoints.map(({ module }) => [module, sourceOf(module)])),
-    plugins: [typescript, useClient, sparseMaps, ...plugins],
+    plugins: plugins,
     onwarn({ code, message }) {
       if (code !== 'MODULE_LEVEL_DIRECTIVE' && code !== 'EMPTY_BUNDLE') throw new Error(message);
     },
   });
   const { output } = await build.write({
     format,
-    dir: path.join(root, 'dist', format),
+    dir: path.join(root, 'dist', folder),
     manualChunks: coreChunks(),
     onlyExplicitManualChunks: true,
     chunkFileNames: 'shared/[name].js',
@@ -99,7 +114,7 @@ async function write(format, plugins) {
     generatedCode: { preset: 'es2015', symbols: false },
     exports: 'named',
     esModule: true,
-    sourcemap: true,
+    sourcemap,
     sourcemapExcludeSources: true,
     sourcemapPathTransform: shipSource,
   });
@@ -107,10 +122,11 @@ async function write(format, plugins) {
   return output;
 }
 
-/** Writes dist/cjs, dist/esm and dist/source. Gives the names that each entry point exports, by its module. */
+/** Writes dist/cjs, dist/esm, dist/production and dist/source. Gives the names that each entry point exports, by its module. */
 export async function bundle() {
-  await write('cjs', [command]);
-  const chunks = await write('esm', []);
+  await write('cjs', 'cjs', [typescript, useClient, sparseMaps, command], true);
+  const chunks = await write('esm', 'esm', [typescript, useClient, sparseMaps], true);
+  await write('production', 'esm', [shortMessages, typescript, useClient, minified], false);
   for (const name of INLINED.keys())
     fs.cpSync(
       path.join(root, 'node_modules', name, 'LICENSE'),

@@ -6,10 +6,13 @@ process.chdir(root);
 
 function conditionsOf(module) {
   const [cjs, esm] = [`./dist/cjs/${module}`, `./dist/esm/${module}.js`];
+  const production = `./dist/production/${module}.js`;
+  // Only Node's own loader goes by `module-sync`. A bundler could not follow that file's `require`.
+  const quick = module === 'index' && { 'module-sync': './dist/cjs/required.mjs' };
   // Bundlers take `module` for both, and Node's `import` re-exports the CommonJS: one copy either way.
   return {
-    import: { types: `${cjs}.d.mts`, module: esm, node: `${cjs}.mjs`, default: esm },
-    require: { types: `${cjs}.d.ts`, module: esm, default: `${cjs}.js` },
+    import: { types: `${cjs}.d.mts`, production, module: esm, ...quick, node: `${cjs}.mjs`, default: esm },
+    require: { types: `${cjs}.d.ts`, production, module: esm, default: `${cjs}.js` },
   };
 }
 

@@ -10,19 +10,20 @@ const PARTS = {
   Decorators: /decorators\//,
   'Reader, with its checks and messages': /reader\//,
   'Chart and planner': /chart\//,
-  'Engine: selection, steps and errors': /engine\/(?!jobs|queue|mailbox|pump|queries|listeners)|errors\//,
-  'Queue and deferral': /engine\/(queue|mailbox|pump)/,
+  'Engine: selection, steps and errors':
+    /engine\/(select|microstep|macrostep|run|step|failures|configuration|report|resolve|promises)|errors\//,
+  'Queue, deferral and async context': /engine\/(sending|event-|waiting|services|async|options)/,
   'Timers and activities': /engine\/jobs|clock\//,
-  'Executor, queries and listeners': /executors\/|engine\/(queries|listeners)/,
+  'Executor, queries, listeners and proxies': /executors\/|engine\/(queries|listener|emit|state-data)/,
 };
 
-async function bundle(names, from, folder) {
+async function bundle(names, from, folder, conditions) {
   const stdin = {
     contents: `export { ${names} } from '${from}';`,
     resolveDir: fileURLToPath(new URL(folder, import.meta.url)),
   };
   const tsconfigRaw = { compilerOptions: { useDefineForClassFields: false } };
-  const options = { stdin, bundle: true, format: 'esm', write: false, tsconfigRaw };
+  const options = { stdin, bundle: true, format: 'esm', write: false, tsconfigRaw, conditions };
   const [small, readable] = await Promise.all(
     [{ minify: true }, { minifyIdentifiers: true }].map((how) => build({ ...options, ...how })),
   );
@@ -51,6 +52,8 @@ await answer(async () => {
   return {
     hsmith: ours.size,
     xstate: (await bundle('assign, createActor, createMachine', 'xstate', '..')).size,
+    xstate6: (await bundle('createActor, createMachine', 'xstate6', '..')).size,
+    production: (await bundle(TYPICAL, 'hsmith', '../..', ['production'])).size,
     parts,
   };
 });

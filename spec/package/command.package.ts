@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { lstatSync, readdirSync } from 'node:fs';
+import { lstatSync, readFileSync, readdirSync } from 'node:fs';
 import path from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { bare, project, projectWith, read, run, tarball } from './scratch.js';
 
@@ -20,7 +21,10 @@ describe('an install of the package alone', () => {
     const shipped = (name: string) => read(bare(), 'node_modules/hsmith/dist/typescript', name);
     for (const name of ['LICENSE.txt', 'ThirdPartyNoticeText.txt'])
       expect(shipped(name)).to.equal(read('node_modules/typescript', name));
-    expect(shipped('index.js').slice(0, 1000)).to.match(/changed by minifying[^]*Copyright \(c\) Microsoft/);
+    const compiler = gunzipSync(
+      readFileSync(path.join(bare(), 'node_modules/hsmith/dist/typescript/typescript.js.gz')),
+    );
+    expect(compiler.toString('utf8', 0, 1000)).to.match(/changed by minifying[^]*Copyright \(c\) Microsoft/);
   });
 });
 
