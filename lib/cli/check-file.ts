@@ -1,7 +1,7 @@
 import { chartOf } from '../reader/chart-of.js';
-import { ADVICE_KINDS } from '../testing/advise.js';
+import { ADVICE_KINDS, advise } from '../testing/advise.js';
+import { checkWith } from '../testing/check.js';
 import { FINDING_KINDS, requireKinds } from '../testing/finding.js';
-import { advise, check } from '../testing/index.js';
 import { wholeNumber, type Options } from './arguments.js';
 import { readSubject } from './subject.js';
 
@@ -16,7 +16,7 @@ export async function checkFile(
   requireKinds(ignored, [...FINDING_KINDS, ...ADVICE_KINDS]);
   const isIgnored = (kind: string): boolean => ignored.includes(kind);
   const machine = await readSubject(file, options.export);
-  const findings = check(machine, { maxSteps, ignore: FINDING_KINDS.filter(isIgnored) });
+  const findings = checkWith(machine, { maxSteps, ignore: FINDING_KINDS.filter(isIgnored) }, '--max-steps');
   const advice = options['no-advice'] ? [] : advise(machine, { ignore: ADVICE_KINDS.filter(isIgnored) });
   const { name } = chartOf(machine);
   const { length } = findings;

@@ -7,11 +7,27 @@ export interface Call {
   readonly result: boolean | 'throws';
 }
 
-/** One run of a step. It follows its script of choices, and past the end of that chooses `false`. */
+/** Which outcomes of a step are tried, and which first. By default all are, starting with no guard agreeing. */
+export interface Steering {
+  /** The choices that every attempt begins with. */
+  readonly prefix?: readonly boolean[];
+  /** The answer to try first. `taken` are the step's rows so far. */
+  prefers?(guard: Method, taken: readonly RowNode[]): boolean;
+  /** Whether the other answer of a guard is tried too, or whether failures are. */
+  varies?(guard: Method | 'failure'): boolean;
+  /** Whether what is varied is all that decides about a row. */
+  decides?(row: RowNode): boolean;
+}
+
+/** One run of a step. It follows its script of choices, and past the end of that makes the preferred ones. */
 export class Attempt {
   readonly choices: boolean[] = [];
+  /** The places among the choices at which another attempt is to choose otherwise. */
+  readonly forks: number[] = [];
   readonly calls: Call[] = [];
   readonly passed: Cells[] = [];
+  /** For each of those, how many choices had been made. */
+  readonly choicesBefore: number[] = [];
   /** How far it had come at each point where a guard was asked. */
   readonly marks = new Map<string, { calls: number; actions: number; rows: number }>();
   actions = 0;
@@ -33,9 +49,11 @@ export class Attempt {
     return this.cutAt !== undefined;
   }
 
-  choose(): boolean {
+  choose(preferred: boolean, varies: boolean): boolean {
     if (this.cut) return false;
-    const choice = this.script.at(this.choices.length) ?? false;
+    const { length } = this.choices;
+    const choice = this.script.at(length) ?? preferred;
+    if (varies && length >= this.script.length) this.forks.push(length);
     this.choices.push(choice);
     return choice;
   }
@@ -50,10 +68,9 @@ export function trappedAmong(attempts: readonly Attempt[]): Attempt | undefined 
     else joining.set(attempt.cutAt, [attempt]);
   }
   // Those that were not cut have ended. From any point on their way so can another, and so on backward.
-  const withoutPayload = new Set<string | undefined>([undefined]);
-  for (const point of withoutPayload) {
-    for (const { marks } of joining.get(point) ?? [])
-      for (const earlier of marks.keys()) withoutPayload.add(earlier);
+  const ending = new Set<string | undefined>([undefined]);
+  for (const point of ending) {
+    for (const { marks } of joining.get(point) ?? []) for (const earlier of marks.keys()) ending.add(earlier);
   }
-  return attempts.find(({ round, cutAt }) => round !== undefined && !withoutPayload.has(cutAt));
+  return attempts.find(({ round, cutAt }) => round !== undefined && !ending.has(cutAt));
 }

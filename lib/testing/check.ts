@@ -18,6 +18,12 @@ export interface CheckOptions extends SearchOptions {
   readonly ignore?: readonly Finding['kind'][] | undefined;
 }
 
+/** The bound of a search, and what its user calls it. */
+interface Bound {
+  readonly maxSteps: number;
+  readonly option: string;
+}
+
 function loops(chart: Chart, reachability: Reachability): Finding[] {
   return [...reachability.loops].map(([first, edge]) => {
     const rows = [...new Set(edge.outcome.loop)].map((row) => `"${labelOf(row)}"`).join(', ');
@@ -27,7 +33,7 @@ function loops(chart: Chart, reachability: Reachability): Finding[] {
   });
 }
 
-function leftOpen({ complete, limits, states, rows }: Reachability, maxSteps: number): Finding[] {
+function leftOpen({ complete, limits, states, rows }: Reachability, { maxSteps, option }: Bound): Finding[] {
   const open = [
     ...[...limits.states].filter((state) => !states.has(state)).map(({ id }) => id),
     ...[...limits.rows]
@@ -37,14 +43,14 @@ function leftOpen({ complete, limits, states, rows }: Reachability, maxSteps: nu
   if (complete || open.length === 0) return [];
   const names =
     open.slice(0, 10).join(', ') + (open.length > 10 ? ` and ${String(open.length - 10)} more` : '');
-  const message = `${String(maxSteps)} steps neither reached nor ruled out ${names}. Raise maxSteps, or check the sub-machines one by one.`;
+  const message = `${String(maxSteps)} steps neither reached nor ruled out ${names}. Raise ${option}, or check the sub-machines one by one.`;
   return [{ kind: 'inconclusive', message }];
 }
 
-function findingsIn(original: Chart, family: readonly Chart[], maxSteps: number): Finding[] {
+function findingsIn(original: Chart, family: readonly Chart[], bound: Bound): Finding[] {
   const model = new Model(original, { lateCompletions: true });
   const { chart } = model;
-  const reachability = new Reachability(model, maxSteps);
+  const reachability = new Reachability(model, bound.maxSteps);
   // A search that was cut short proves nothing absent, so only what the table rules out counts then.
   const { states, rows } = reachability.complete ? reachability : reachability.limits;
   const reached = chart.states.filter((state) => states.has(state));
@@ -58,13 +64,13 @@ function findingsIn(original: Chart, family: readonly Chart[], maxSteps: number)
     });
   return [
     ...unreachable,
-    ...deadEnds(model, reached, live),
+    ...deadEnds(model, original, reached, rows),
     ...deadRows(original, dead, live),
     ...unusedMembers(original, family),
     ...(original.hooks?.mistakes?.() ?? []),
     ...loops(chart, reachability),
-    ...endlessDeferrals(model, reached, live),
-    ...leftOpen(reachability, maxSteps),
+    ...endlessDeferrals(model, states, rows),
+    ...leftOpen(reachability, bound),
   ];
 }
 
@@ -76,13 +82,22 @@ function findingsIn(original: Chart, family: readonly Chart[], maxSteps: number)
  * @throws An `HsmError` that lists every fault, if the definition is not valid at all.
  */
 export function check(machine: MachineClass | HsmDefinition, options: CheckOptions = {}): Finding[] {
+  return checkWith(machine, options, 'maxSteps');
+}
+
+/** `check`, with messages that call its bound by the name `option`. @internal */
+export function checkWith(
+  machine: MachineClass | HsmDefinition,
+  options: CheckOptions,
+  option: string,
+): Finding[] {
   const { ignore = [] } = options;
   requireKinds(ignore, FINDING_KINDS);
-  const maxSteps = maxStepsOf(options, 50_000);
+  const bound = { maxSteps: maxStepsOf(options, 50_000, option), option };
   const root = soundChartOf(machine);
   const family = withChildCharts(root);
   return family.flatMap((chart) => {
-    const findings = findingsIn(chart, family, maxSteps).filter(({ kind }) => !ignore.includes(kind));
+    const findings = findingsIn(chart, family, bound).filter(({ kind }) => !ignore.includes(kind));
     if (root.children.length === 0) return findings;
     const { name } = chart;
     return findings.map((finding) => ({

@@ -1,6 +1,8 @@
 // Searches of a model's situations, breadth first so that the first way found to each is the shortest.
 import { requirePositive } from '../errors/hsm-error.js';
-import type { Model, Outcome, Situation } from './model.js';
+import type { Steering } from './attempt.js';
+import type { Input, Situation } from './inputs.js';
+import type { Model, Outcome } from './model.js';
 
 /** The options of `check`, `verify` and `coveringPaths`. */
 export interface SearchOptions {
@@ -22,7 +24,16 @@ export interface Edge {
   readonly outcome: Outcome;
 }
 
+/** What a search looks at. */
+export interface View {
+  /** The same text for situations that need not both be explored. */
+  keyOf(situation: Situation): string;
+  inputsOf(situation: Situation): Input[];
+}
+
 export interface Search {
+  /** By default, all of the model. */
+  readonly view?: View & Steering;
   readonly maxSteps: number;
   /** How many outcomes of one input are tried. By default, all. */
   readonly maxOutcomes?: number;
@@ -32,23 +43,24 @@ export interface Search {
   isOver(): boolean;
 }
 
-export function maxStepsOf({ maxSteps }: SearchOptions, fallback: number): number {
-  requirePositive('maxSteps', maxSteps ?? fallback);
+export function maxStepsOf({ maxSteps }: SearchOptions, fallback: number, option = 'maxSteps'): number {
+  requirePositive(option, maxSteps ?? fallback);
   return maxSteps ?? fallback;
 }
 
 /** Gives the places found, the nearest first, starting with the machine before its start. */
 export function explore(model: Model, search: Search): Place[] {
   const limit = model.steps + search.maxSteps;
+  const view = search.view ?? model;
   const places: Place[] = [{ situation: model.idle, explored: false }];
   const known = new Map<string, Place>();
   for (const from of places) {
-    for (const input of model.inputsOf(from.situation)) {
+    for (const input of view.inputsOf(from.situation)) {
       let count = 0;
-      for (const outcome of model.outcomesOf(from.situation, input)) {
+      for (const outcome of model.outcomesOf(from.situation, input, search.view)) {
         if (model.steps > limit || search.isOver()) return places;
         const edge = { from, outcome };
-        const key = outcome.next ? model.keyOf(outcome.next) : '';
+        const key = outcome.next ? view.keyOf(outcome.next) : '';
         const old = known.get(key);
         const to = old ?? (outcome.next && { situation: outcome.next, arrival: edge, explored: false });
         if (search.visit(edge, to) && to && !old) {

@@ -1,39 +1,10 @@
 // Drives the engine over a chart's stand-in: from a situation, every way in which one input can turn out.
 import { isActive, type Cells, type Chart } from '../chart/chart.js';
-import {
-  contains,
-  type ChildChannel,
-  type EventNode,
-  type Method,
-  type RowNode,
-  type Task,
-} from '../chart/nodes.js';
-import type { HsmStatus } from '../executors/types.js';
-import { REQUESTS, Simulator, type StepView } from '../host/index.js';
-import { Attempt, trappedAmong, type Call } from './attempt.js';
-import { mayHaveChildren, newsOf } from './family.js';
+import { contains, type ChildChannel, type Method, type RowNode, type Task } from '../chart/nodes.js';
+import { Simulator, type StepView } from '../host/index.js';
+import { Attempt, trappedAmong, type Call, type Steering } from './attempt.js';
+import { Inputs, type Input, type Situation } from './inputs.js';
 import { standInChart } from './stand-in.js';
-import { canComplete } from './table.js';
-
-/** All that decides what a machine can do next, apart from its data. */
-export interface Situation {
-  /** The active states and the histories. */
-  readonly cells: Cells;
-  /** The timers and activities that have yet to report. */
-  readonly pending: readonly Task[];
-  /** The children that active states run, and that have yet to finish. */
-  readonly running: readonly ChildChannel[];
-  readonly status: HsmStatus;
-}
-
-/** Something that happens to a machine. */
-export interface Input {
-  readonly event: EventNode;
-  /** The timer or activity that it comes from. */
-  readonly task?: Task;
-  /** The children that it comes from. */
-  readonly channel?: ChildChannel;
-}
 
 /** One way in which a step can go. */
 export interface Outcome {
@@ -42,8 +13,13 @@ export interface Outcome {
   readonly rows: readonly RowNode[];
   /** The cells after each microstep that changed them. */
   readonly passed: readonly Cells[];
+  /** The choices that lead to it, and how many of them came before each of those cells. */
+  readonly choices: readonly boolean[];
+  readonly choicesBefore: readonly number[];
   /** Where it ends. There is none if it was abandoned: as a repeat, an endless loop, or a failure that no row heard. */
   readonly next: Situation | undefined;
+  /** The rows that it went round before it was given up. */
+  readonly round: readonly RowNode[] | undefined;
   /** The rows that it goes round for ever. */
   readonly loop: readonly RowNode[] | undefined;
 }
@@ -53,16 +29,15 @@ const FAILURE = new Error('supposed');
 /** A machine without its code and its data. */
 export class Model {
   readonly chart: Chart;
+  readonly inputs: Inputs;
   readonly idle: Situation;
   /** How many steps it has run. */
   steps = 0;
   readonly #simulator: Simulator;
-  readonly #signals: readonly EventNode[];
-  /** A number for each task whose report a row can hear. */
-  readonly #tasks = new Map<Task, number>();
   readonly #rowNumbers: Map<RowNode, number>;
-  /** For the children that a row can hear, a number and all that they can tell. */
-  readonly #news = new Map<ChildChannel, { number: number; inputs: Input[] }>();
+  /** The guards, each with the answer that refuses the first row that has it. */
+  readonly #refusals = new Map<Method, boolean>();
+  #steering: Steering = {};
   #running: readonly ChildChannel[] = [];
   #attempt = new Attempt([], new Set());
 
@@ -71,9 +46,8 @@ export class Model {
    * for the errors and raised events that can overtake them, at the price of paths that cannot be replayed.
    */
   constructor(original: Chart, { lateCompletions = false } = {}) {
-    const guards = new Set(original.rows.flatMap((row) => row.conditions.map(({ guard }) => guard.index)));
     const chart = (this.chart = standInChart(original, {
-      functionFor: (method) => () => this.#call(method, guards.has(method.index)),
+      functionFor: (method) => () => this.#call(method, this.#refusals.has(method)),
       entered: () => this.#entered(),
       spawned: (channel, maker) => this.#spawned(channel, maker),
       raise: (event) => {
@@ -83,77 +57,46 @@ export class Model {
     this.#simulator = new Simulator(chart);
     this.idle = { cells: chart.blankCells, pending: [], running: [], status: 'idle' };
     this.#rowNumbers = new Map(chart.rows.map((row, index) => [row, index]));
-    this.#signals = [...chart.events.values()];
-    if (chart.hooks) {
-      // Completions are raised by the hooks, and any name at all may be sent to such a chart.
-      const sent = this.#signals.filter(({ name }) => !/^done\.state(\.|$)/.test(name));
-      const completing = chart.states.filter(
-        (state) => state.index > 0 && lateCompletions && canComplete(state),
-      );
-      const names = ['*', ...completing.map(({ id }) => `done.state.${id}`)];
-      this.#signals = [...sent, ...names.flatMap((name) => chart.hooks?.eventFor(name) ?? [])];
-    }
-    for (const task of chart.states.flatMap((state) => state.tasks)) {
-      const events = task.method ? [task.event, task.rejected, chart.error] : [task.event];
-      if (events.some((event) => event.sources.length > 0)) this.#tasks.set(task, this.#tasks.size);
-    }
-    for (const channel of chart.children.flatMap(({ channels }) => channels)) {
-      const inputs = newsOf(original, channel).map((event) => ({ event, channel }));
-      if (inputs.length > 0) this.#news.set(channel, { number: this.#news.size, inputs });
-    }
+    this.inputs = new Inputs(chart, original, lateCompletions);
+    for (const { conditions } of chart.rows.toReversed())
+      for (const { guard, expected } of conditions) this.#refusals.set(guard, !expected);
   }
 
-  /** All that children can ever tell it. */
-  get news(): Input[] {
-    return [...this.#news.values()].flatMap(({ inputs }) => inputs);
+  /** The answer with which a guard is likeliest to leave things as they are. */
+  refusalOf(guard: Method): boolean {
+    return this.#refusals.get(guard) ?? false;
   }
 
   /** The same text for situations that behave the same. */
   keyOf({ cells, pending, running, status }: Situation): string {
-    const children = running.map((channel) => this.#news.get(channel)?.number).sort();
-    return `${status}${cells.join()};${pending.map((task) => this.#tasks.get(task)).join()};${children.join()}`;
+    return `${status}${cells.join()};${[...pending, ...running].map((each) => this.inputs.numbers.get(each)).join()}`;
   }
 
-  /** What can happen next, leaving out what would certainly change nothing. */
-  inputsOf({ cells, pending, running, status }: Situation): Input[] {
-    if (status !== 'running') return status === 'idle' ? [{ event: REQUESTS.start }] : [];
-    const { always, any, tick, ticking } = this.chart;
-    const heard = ({ sources }: EventNode): boolean => sources.some((state) => isActive(cells, state));
-    const inputs: Input[] = [];
-    const hasEventless = heard(always);
-    const hearsAll = hasEventless || heard(any);
-    for (const event of this.#signals) if (hearsAll || heard(event)) inputs.push({ event });
-    if (hasEventless || heard(tick) || ticking.some((state) => isActive(cells, state)))
-      inputs.push({ event: tick });
-    for (const task of pending) {
-      if (task.method) inputs.push({ event: task.event, task }, { event: task.rejected, task });
-      else if (!pending.some((other) => ringsBefore(other, task))) inputs.push({ event: task.event, task });
-    }
-    for (const [channel, news] of this.#news)
-      if (channel.state ? running.includes(channel) : mayHaveChildren(cells, channel.set))
-        inputs.push(...news.inputs);
-    return inputs;
+  inputsOf(situation: Situation): Input[] {
+    return this.inputs.at(situation);
   }
 
-  /** Every outcome of an input, those with the fewest agreeing guards and failures first. */
-  *outcomesOf(situation: Situation, input: Input): Generator<Outcome> {
+  /** The outcomes of an input, those with the fewest departures from the preferred choices first. */
+  *outcomesOf(situation: Situation, input: Input, steering: Steering = {}): Generator<Outcome> {
     const known = new Set<string>();
-    // Each entry stands for the scripts that turn one later choice of an attempt to `true`.
-    const branches: { choices: boolean[]; from: number }[] = [];
-    const tried: [Attempt, Outcome][] = [];
-    const attempt = (script: boolean[]): Outcome => {
-      const outcome = this.#step(situation, input, new Attempt(script, known));
-      branches.push({ choices: this.#attempt.choices, from: script.length });
-      if (this.#attempt.marks.size > 0) tried.push([this.#attempt, outcome]);
+    const tried = new Map<Attempt, Outcome>();
+    const run = (script: readonly boolean[]): Outcome => {
+      const attempt = new Attempt(script, known);
+      this.#steering = steering;
+      const outcome = this.#step(situation, input, attempt);
+      tried.set(attempt, outcome);
       return outcome;
     };
-    yield attempt([]);
-    for (const { choices, from } of branches) {
-      for (let index = from; index < choices.length; index++)
-        yield attempt([...choices.slice(0, index), true]);
-    }
-    const trapped = trappedAmong(tried.map(([each]) => each));
-    for (const [each, outcome] of tried) if (each === trapped) yield { ...outcome, loop: each.round };
+    yield run(steering.prefix ?? []);
+    // A map's iterator also visits what is added meanwhile.
+    for (const { choices, forks } of tried.keys())
+      for (const index of forks) yield run([...choices.slice(0, index), !choices[index]]);
+    if (known.size === 0) return;
+    const attempts = [...tried.keys()];
+    // A guard that was never varied might have ended the loop.
+    if (attempts.some(({ round }) => round?.some((row) => steering.decides?.(row) === false))) return;
+    const trapped = trappedAmong(attempts);
+    if (trapped) yield { ...(tried.get(trapped) as Outcome), loop: trapped.round };
   }
 
   #step({ cells, pending, running, status }: Situation, input: Input, attempt: Attempt): Outcome {
@@ -166,42 +109,46 @@ export class Model {
     const { taken, errors } = this.#simulator.run(cells, status, remaining, input.event);
     const endless = !attempt.cut && errors.some(({ code }) => code === 'MICROSTEP_LIMIT');
     const unheard = attempt.failures > 0 && !taken.some((row) => row.events[0] === this.chart.error);
+    const round = endless ? taken.slice(taken.length >> 1) : attempt.round;
     return {
       input,
       calls: attempt.calls,
       rows: taken,
       passed: attempt.passed,
       next: attempt.cut || endless || unheard ? undefined : this.#situation(),
-      loop: endless ? taken.slice(taken.length >> 1) : attempt.endless ? attempt.round : undefined,
+      choices: attempt.choices,
+      choicesBefore: attempt.choicesBefore,
+      round,
+      loop: endless || attempt.endless ? round : undefined,
     };
   }
 
   #situation(): Situation {
     const { cells, status } = this.#simulator;
-    const numberOf = (task: Task): number => this.#tasks.get(task) ?? 0;
-    const pending = this.#simulator.pending.filter((task) => this.#tasks.has(task));
+    const { numbers } = this.inputs;
+    const inOrder = <T extends Task | ChildChannel>(all: readonly T[]): T[] =>
+      all
+        .filter((each) => numbers.has(each))
+        .sort((left, right) => (numbers.get(left) ?? 0) - (numbers.get(right) ?? 0));
     const running = this.#running.filter(
       ({ state }) => status === 'running' && state && isActive(cells, state),
     );
-    return {
-      cells,
-      status,
-      running,
-      pending: pending.sort((left, right) => numberOf(left) - numberOf(right)),
-    };
+    return { cells, status, pending: inOrder(this.#simulator.pending), running: inOrder(running) };
   }
 
   #spawned(channel: ChildChannel, maker: Method): void {
     // The child of the last visit is gone, even if this one cannot be made.
     this.#running = this.#running.filter((other) => other !== channel);
     this.#call(maker, false);
-    if (this.#news.has(channel)) this.#running = [...this.#running, channel];
+    this.#running = [...this.#running, channel];
   }
 
   #entered(): void {
-    const { passed, cut } = this.#attempt;
+    const { passed, choices, choicesBefore, cut } = this.#attempt;
     const { cells } = this.#simulator;
-    if (!cut && !passed.at(-1)?.every((cell, index) => cell === cells[index])) passed.push(cells.slice());
+    if (cut || passed.at(-1)?.every((cell, index) => cell === cells[index])) return;
+    passed.push(cells.slice());
+    choicesBefore.push(choices.length);
   }
 
   /** Stands in for every method. An action's result is ignored, and to a delay it is a length of time. */
@@ -213,14 +160,22 @@ export class Model {
     if (!isGuard) attempt.actions++;
     else if (attempt.selection !== step.selection && !attempt.cut) this.#cutIfKnown(step);
 
+    const steering = this.#steering;
     const mayFail = attempt.failures === 0 || step.isHandlingError;
-    if (mayFail && this.#mayBeHeard(step, isGuard) && attempt.choose()) {
+    if (
+      mayFail &&
+      this.#mayBeHeard(step, isGuard) &&
+      attempt.choose(false, steering.varies?.('failure') ?? true)
+    ) {
       attempt.failures++;
       attempt.calls.push({ method, result: 'throws' });
       throw FAILURE;
     }
     if (!isGuard) return 1;
-    const result = attempt.choose();
+    const result = attempt.choose(
+      steering.prefers?.(method, step.rowsTaken) ?? false,
+      steering.varies?.(method) ?? true,
+    );
     if (!attempt.cut) attempt.calls.push({ method, result });
     return result;
   }
@@ -262,12 +217,4 @@ export class Model {
     if (mark && mark.rows < taken.length) attempt.round = taken.slice(mark.rows);
     attempt.endless = alike && mark?.actions === attempt.actions;
   }
-}
-
-/** Whether one time-out is sure to be due before another timer: it was started no later, and is no longer. */
-function ringsBefore(first: Task, second: Task): boolean {
-  if (first.method || second.method || first.repeats || !contains(first.state, second.state)) return false;
-  if (typeof first.delay !== 'number' || typeof second.delay !== 'number') return false;
-  if (first.delay !== second.delay) return first.delay < second.delay;
-  return first.state !== second.state || first.state.tasks.indexOf(first) < first.state.tasks.indexOf(second);
 }

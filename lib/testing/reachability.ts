@@ -2,16 +2,18 @@
 import { activeLeaves } from '../chart/chart.js';
 import type { RowNode, StateNode } from '../chart/nodes.js';
 import { explore, type Edge } from './explore.js';
+import { Focus } from './focus.js';
+import { outerLimits, type Limits } from './limits.js';
 import type { Model } from './model.js';
-import { addWithAncestors, outerLimits } from './table.js';
+import { pursue } from './pursuit.js';
 
 /** Machines that take no more steps than this are simply explored to the end. */
 const SMALL = 3000;
 
 /** What a model's machine can do. */
 export class Reachability {
-  /** What the table alone does not rule out. */
-  readonly limits: ReturnType<typeof outerLimits>;
+  /** What has not been ruled out. */
+  limits: Limits;
   /** The states that were entered, and the rows that were taken. */
   readonly states = new Set<StateNode>();
   readonly rows = new Set<RowNode>();
@@ -22,19 +24,30 @@ export class Reachability {
   /** Whether what was not found is known not to exist. */
   readonly complete: boolean;
   readonly #model: Model;
+  /** The steps that entered a state or took a row for the first time. */
+  readonly #leads: Edge[] = [];
+  /** The states and rows within the limits that have been neither found nor searched for to the end. */
+  readonly #open: Set<StateNode | RowNode>;
+  readonly #ruledOut = new Set<StateNode | RowNode>();
 
-  constructor(model: Model, maxSteps: number) {
+  constructor(model: Model, maxSteps: number, small = SMALL) {
     this.#model = model;
-    this.limits = outerLimits(model.chart);
+    this.limits = outerLimits(model);
+    this.#open = new Set([...this.limits.rows, ...this.limits.states]);
     const left = (): number => maxSteps - model.steps;
-    this.complete = this.#exploreAll(Math.min(SMALL, maxSteps), () => false);
+    const isOver = (): boolean => this.#open.size === 0;
+    this.complete = this.#exploreAll(Math.min(small, maxSteps), () => false);
     if (this.complete) return;
-    this.#exploreNews(left());
-    this.complete = this.#hasAll() || this.#exploreAll(left(), () => this.#hasAll()) || this.#hasAll();
-  }
-
-  #hasAll(): boolean {
-    return this.states.size >= this.limits.states.size && this.witnesses.size >= this.limits.rows.size;
+    // From the cheapest way to the dearest. None but the first and last may use up the steps.
+    const stages = [
+      () => this.#pursue(left(), 2, 2),
+      () => this.#searchFoci(left() / 4, 500),
+      () => this.#pursue(left() / 8, 20, 30),
+      () => this.#exploreNews(left() / 4),
+      () => this.#searchFoci(left() * 0.75, left() / 2),
+    ];
+    for (const stage of stages) if (!isOver()) stage();
+    this.complete = isOver() || this.#exploreAll(left(), isOver) || isOver();
   }
 
   #exploreAll(maxSteps: number, isOver: () => boolean): boolean {
@@ -43,6 +56,68 @@ export class Reachability {
       return true;
     };
     return explore(this.#model, { maxSteps, visit, isOver }).every(({ explored }) => explored);
+  }
+
+  #pursue(maxSteps: number, maxTries: number, maxOutcomes: number, firstLead = 0): void {
+    const leads = this.#leads;
+    const isOpen = (row: RowNode): boolean => this.#open.has(row);
+    pursue(this.#model, {
+      leads,
+      firstLead,
+      maxSteps,
+      maxTries,
+      maxOutcomes,
+      isOpen,
+      note: (edge) => this.#note(edge),
+    });
+  }
+
+  /** Finds or rules out each open row and state, by a search of only what can affect it. */
+  #searchFoci(maxSteps: number, maxEach: number): void {
+    const model = this.#model;
+    const limit = model.steps + maxSteps;
+    const tooLarge = new Set<string>();
+    // What lies behind a state that has yet to be entered is decided along with the way into it.
+    const isNext = (goal: StateNode | RowNode): boolean =>
+      this.states.has('source' in goal ? goal.source : goal.parent);
+    const tried = new Set<StateNode | RowNode>();
+    while (model.steps < limit) {
+      const goal = [...this.#open].find((each) => !tried.has(each) && isNext(each));
+      if (!goal) return;
+      tried.add(goal);
+      const focus = new Focus(model, goal);
+      const shape = [...focus.followed]
+        .map(({ index }) => index)
+        .sort()
+        .join();
+      if (tooLarge.has(shape)) continue;
+      const steps = Math.min(maxEach, limit - model.steps);
+      const end = model.steps + steps;
+      const known = this.#leads.length;
+      if (
+        focus.search(
+          steps,
+          (edge) => this.#note(edge),
+          () => !this.#open.has(goal),
+        )
+      )
+        this.#settle(focus);
+      else if (model.steps >= end) tooLarge.add(shape);
+      if (this.#leads.length > known) this.#pursue(limit - model.steps, 2, 2, known);
+    }
+  }
+
+  /** Draws the conclusions from a focus that has been searched to the end. */
+  #settle({ followed, rows }: Focus): void {
+    for (const state of [...followed].flatMap(({ children }) => children))
+      if (!this.states.has(state)) this.#ruledOut.add(state);
+    for (const row of rows) {
+      if (!this.rows.has(row)) this.#ruledOut.add(row);
+      this.#open.delete(row);
+    }
+    const limits = (this.limits = outerLimits(this.#model, this.#ruledOut, this.states));
+    for (const each of this.#open)
+      if (!('source' in each ? limits.rows.has(each) : limits.states.has(each))) this.#open.delete(each);
   }
 
   /** Goes on only from steps that take a new row, or bring more regions to their end than any before. */
@@ -67,18 +142,27 @@ export class Reachability {
       return seen.size > before || records.length > 0;
     };
     const maxOutcomes = 8 + 2 * chart.methods.length;
-    explore(this.#model, { maxSteps, maxOutcomes, visit, isOver: () => this.#hasAll() });
+    explore(this.#model, { maxSteps, maxOutcomes, visit, isOver: () => this.#open.size === 0 });
   }
 
   #note(edge: Edge): void {
     const { chart } = this.#model;
     const { passed, rows, next, loop } = edge.outcome;
-    for (const cells of passed)
-      for (const leaf of activeLeaves(chart, cells)) addWithAncestors(this.states, leaf);
+    const known = (): number => this.states.size + this.rows.size + this.witnesses.size;
+    const before = known();
+    for (const leaf of passed.flatMap((cells) => activeLeaves(chart, cells))) {
+      for (let state = leaf; state.index >= 0 && !this.states.has(state); state = state.parent) {
+        this.states.add(state);
+        this.#open.delete(state);
+      }
+    }
     for (const row of rows) {
       this.rows.add(row);
-      if (next && !this.witnesses.has(row)) this.witnesses.set(row, edge);
+      if (!next || this.witnesses.has(row)) continue;
+      this.witnesses.set(row, edge);
+      this.#open.delete(row);
     }
+    if (known() > before) this.#leads.push(edge);
     const first = loop && chart.rows.find((row) => loop.includes(row));
     if (first && !this.loops.has(first)) this.loops.set(first, edge);
   }

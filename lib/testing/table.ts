@@ -1,9 +1,8 @@
 // What the table alone shows, without a search. Where it cannot tell, it errs on the side of the machine.
-import { areCompatible, makeRow } from '../chart/assemble.js';
-import { activeLeaves, type Chart } from '../chart/chart.js';
+import { areCompatible } from '../chart/assemble.js';
+import { activeLeaves, type Cells, type Chart } from '../chart/chart.js';
 import { contains, type EventNode, type Method, type RowNode, type StateNode } from '../chart/nodes.js';
 import { describeRow } from '../chart/row-info.js';
-import { applyRow } from '../host/index.js';
 
 /** A row on one line, such as `Empty: cdDetected [isPlayable] / load -> Stopped`. */
 export function labelOf(row: RowNode): string {
@@ -24,6 +23,17 @@ export function labelOf(row: RowNode): string {
 /** Adds a state and all above it. */
 export function addWithAncestors(states: Set<StateNode>, state: StateNode): void {
   for (; state.index >= 0 && !states.has(state); state = state.parent) states.add(state);
+}
+
+/** The active states, each once. */
+export function activeStatesIn(chart: Chart, cells: Cells): StateNode[] {
+  const states = new Set<StateNode>();
+  for (const leaf of activeLeaves(chart, cells)) addWithAncestors(states, leaf);
+  return [...states];
+}
+
+export function canBeTogether(one: StateNode, other: StateNode): boolean {
+  return areCompatible([{ state: one }, { state: other }]);
 }
 
 /** Whether a state has the final states that it needs in order to be done. */
@@ -73,37 +83,5 @@ export function shadowsOf(row: RowNode): RowNode[] {
 /** Whether a row can exit a state: from it, from above it, or from a region beside it. */
 export function canExit(row: RowNode, state: StateNode): boolean {
   const { domain, source } = row;
-  return (
-    domain !== undefined &&
-    domain !== state &&
-    contains(domain, state) &&
-    areCompatible([{ state: source }, { state }])
-  );
-}
-
-/** The states and rows that a machine may reach. What is not among them, it certainly cannot. */
-export function outerLimits(chart: Chart): { states: Set<StateNode>; rows: Set<RowNode> } {
-  const states = new Set<StateNode>();
-  const rows = new Set<RowNode>();
-  const enter = (row: RowNode): void => {
-    for (const leaf of activeLeaves(chart, applyRow(chart, chart.blankCells.slice(), row)))
-      addWithAncestors(states, leaf);
-  };
-  const take = (row: RowNode): void => {
-    if (shadowsOf(row).length > 0) return;
-    rows.add(row);
-    enter(row);
-  };
-  enter(chart.start.row);
-  // A set's iterator also visits what is added meanwhile.
-  for (const state of states) {
-    // A shallow history enters it afresh, even if rows only ever lead deep inside it.
-    if (state.parent.remembered) enter(makeRow(state.parent, [{ state }], state.parent));
-    for (const row of state.rows) if (row.events[0]?.kind !== 'done') take(row);
-    for (let above = state.parent; state.final && above.index >= 0; above = above.parent) {
-      for (const row of above.rows) if (row.events[0]?.kind === 'done' && !rows.has(row)) take(row);
-      if (!above.parent.orthogonal) break;
-    }
-  }
-  return { states, rows };
+  return domain !== undefined && domain !== state && contains(domain, state) && canBeTogether(source, state);
 }

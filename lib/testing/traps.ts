@@ -1,10 +1,10 @@
 // What can get in and never out: the machine into a state, or an event into the deferred ones.
-import { areCompatible } from '../chart/assemble.js';
+import type { Chart } from '../chart/chart.js';
 import { contains, type EventNode, type RowNode, type StateNode } from '../chart/nodes.js';
 import type { Finding } from './finding.js';
 import type { Model } from './model.js';
 import { isLeaf } from './stand-in.js';
-import { alwaysTakes, canExit, hears } from './table.js';
+import { alwaysTakes, canBeTogether, canExit, hears } from './table.js';
 
 /** Whether the machine can be anywhere but in this state. A region that is one plain state cannot. */
 function hasAlternative(state: StateNode): boolean {
@@ -18,13 +18,9 @@ function isBusy(state: StateNode): boolean {
   return state.tick.length + state.tasks.length > 0 || state.entry.some(({ role }) => role === 'spawn');
 }
 
-function canBeTogether(one: StateNode, other: StateNode): boolean {
-  return areCompatible([{ state: one }, { state: other }]);
-}
-
 /** Whether the children that an event comes from can exist while a state is active. */
-function canHearFrom({ news }: Model, event: EventNode, state: StateNode): boolean {
-  const channel = news.find((input) => input.event === event)?.channel;
+function canHearFrom({ inputs }: Model, event: EventNode, state: StateNode): boolean {
+  const channel = inputs.news.get(event)?.channel;
   if (!channel) return false;
   const holders = channel.state ? [channel.state] : channel.set.owners;
   return holders.length === 0 || holders.some((holder) => canBeTogether(holder, state));
@@ -68,25 +64,44 @@ function leadsOut(model: Model, state: StateNode, row: RowNode): boolean {
   return canExit(row, state) && canFireIn(model, state, row);
 }
 
-export function deadEnds(model: Model, states: readonly StateNode[], rows: readonly RowNode[]): Finding[] {
+/** The rows that may exit a state: its own, those above it, and those of the regions beside it. */
+function rowsAround({ chart }: Model, state: StateNode): RowNode[] {
+  let holders: StateNode[] = [];
+  for (let each = state; each.index >= 0; each = each.parent) {
+    if (each.orthogonal) holders = chart.states.slice(each.index, each.end);
+    else holders.push(each);
+  }
+  return holders.flatMap(({ rows }) => rows);
+}
+
+/** `states` and `rows` are those that the machine may reach. */
+export function deadEnds(
+  model: Model,
+  original: Chart,
+  states: readonly StateNode[],
+  rows: ReadonlySet<RowNode>,
+): Finding[] {
   const isStuck = (state: StateNode): boolean =>
-    !rows.some((row) => row.source === state || leadsOut(model, state, row));
+    !state.rows.some((row) => row.source === state && rows.has(row)) &&
+    !rowsAround(model, state).some((row) => rows.has(row) && leadsOut(model, state, row));
   return states
     .filter(
       (state) => isLeaf(state) && !state.final && !isBusy(state) && hasAlternative(state) && isStuck(state),
     )
-    .map(({ id }) => ({
-      kind: 'dead-end',
-      state: id,
-      message: `${id} is not final, but nothing happens in it and no row leaves it. Add a row, or mark it final.`,
-    }));
+    .map(({ id, index }) => {
+      const idle = original.states[index].entry.length > 0 ? '' : 'nothing happens in it and ';
+      const message = `${id} is not final, but ${idle}no row leaves it. Add a row, or mark it final.`;
+      return { kind: 'dead-end', state: id, message };
+    });
 }
 
 /** Whether rows lead from a state that defers an event to anywhere that does not. */
-function isReleased(model: Model, event: EventNode, start: StateNode, rows: readonly RowNode[]): boolean {
+function isReleased(model: Model, event: EventNode, start: StateNode, rows: ReadonlySet<RowNode>): boolean {
   const holders = new Set([start]);
   for (const holder of holders) {
-    for (const { targets } of rows.filter((row) => leadsOut(model, holder, row))) {
+    for (const { targets } of rowsAround(model, holder).filter(
+      (row) => rows.has(row) && leadsOut(model, holder, row),
+    )) {
       const next = event.deferredIn.find((state) => targets.some((target) => contains(state, target.state)));
       if (!next) return true;
       holders.add(next);
@@ -97,11 +112,13 @@ function isReleased(model: Model, event: EventNode, start: StateNode, rows: read
 
 export function endlessDeferrals(
   model: Model,
-  states: readonly StateNode[],
-  rows: readonly RowNode[],
+  states: ReadonlySet<StateNode>,
+  rows: ReadonlySet<RowNode>,
 ): Finding[] {
   return [...model.chart.events.values()].flatMap((event): Finding[] => {
-    const holders = states.filter((state) => event.deferredIn.includes(state) && !alwaysTakes(state, event));
+    const holders = event.deferredIn
+      .filter((state) => states.has(state) && !alwaysTakes(state, event))
+      .sort((one, other) => one.index - other.index);
     const isTaken = event.sources.length + model.chart.any.sources.length > 0;
     const holder = holders.find((state) => !isTaken || !isReleased(model, event, state, rows));
     if (!holder) return [];

@@ -78,13 +78,12 @@ interface Graph {
 /** The nearest place from which neither the goal nor anything unexplored can be reached. */
 function trapOf({ places, sources }: Graph, { nearGoal, question }: Inquiry): Place | undefined {
   const started = places.slice(1);
-  const withoutPayload = new Set([
+  const unstuck = new Set([
     ...nearGoal,
     ...started.filter((place) => !place.explored || question.isSought(place.situation.cells)),
   ]);
-  for (const place of withoutPayload)
-    for (const source of sources.get(place) ?? []) withoutPayload.add(source);
-  return started.find((place) => !withoutPayload.has(place));
+  for (const place of unstuck) for (const source of sources.get(place) ?? []) unstuck.add(source);
+  return started.find((place) => !unstuck.has(place));
 }
 
 function resultOf(graph: Graph, inquiry: Inquiry): PropertyResult {

@@ -254,6 +254,8 @@ describe('the hsmith command', () => {
       expect((await run('check', path.join(folder, 'bad.scxml'))).output).to.include(
         'end can never be entered',
       );
+      expect((await run('check', file, '--max-steps', '1')).output).to.include('Raise --max-steps');
+      expect((await run('check', file, '--max-steps', '0')).status).to.include('--max-steps must be');
       const type = await readScxmlChart(file);
       const expected = {
         'a.mmd': toMermaid(type),
