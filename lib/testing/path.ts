@@ -14,17 +14,7 @@ export interface PathCall {
 /** One step of a path through a machine. */
 export interface PathStep {
   /** What happens. The first step of every path is the `'start'`. */
-  readonly kind:
-    | 'start'
-    | 'event'
-    | 'tick'
-    | 'after'
-    | 'every'
-    | 'resolved'
-    | 'rejected'
-    | 'childEmitted'
-    | 'childDone'
-    | 'childError';
+  readonly kind: 'start' | 'event' | 'tick' | 'after' | 'every' | 'resolved' | 'rejected';
   /** The event's name, or words such as `'after 500'` and `'resolved load'`. */
   readonly name: string;
   /** The id of the state whose timer, activity or child reports. */
@@ -33,6 +23,8 @@ export interface PathStep {
   readonly activity?: string;
   /** The field whose child reports, such as `'uploads'`. */
   readonly children?: string;
+  /** What that child tells. The `kind` of such a step is `'event'`. */
+  readonly news?: 'emitted' | 'done' | 'error';
   /** The timer's milliseconds, unless a method gives them. */
   readonly delay?: number;
   /** What the guards must answer and what must throw, in the order of the calls. */
@@ -53,12 +45,15 @@ export function pathTo(chart: Chart, last: Edge): PathStep[] {
   return edgesTo(last).map(({ from, outcome: { input, calls, next, passed } }) => {
     const { event, task, channel } = input;
     return {
-      kind: (event.kind === 'signal' ? 'event' : event.kind) as PathStep['kind'],
+      kind: (event.kind === 'signal' || channel ? 'event' : event.kind) as PathStep['kind'],
       name: event.name,
       ...(task && { state: task.state.id }),
       ...(task?.method && { activity: task.method.name }),
       ...(task && !task.method && typeof task.delay === 'number' && { delay: task.delay }),
-      ...(channel && { children: channel.set.id }),
+      ...(channel && {
+        children: channel.set.id,
+        news: event === channel.done ? 'done' : event === channel.error ? 'error' : 'emitted',
+      }),
       ...(channel?.state && { state: channel.state.id }),
       calls: calls.map(({ method: { name, label }, result }) => ({
         name,

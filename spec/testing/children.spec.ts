@@ -73,18 +73,14 @@ describe('checking a machine with children', () => {
 
   it('gives paths that real children can play, and records their rows', () => {
     const recorder = new CoverageRecorder(Shop);
-    const causes: Record<string, 'step'> = {
-      childEmitted: 'step',
-      childDone: 'finish',
-      childError: 'fail',
-    } as never;
+    const causes = { emitted: 'step', done: 'finish', error: 'fail' } as const;
     for (const path of coveringPaths(Shop).paths) {
       const hsm = recorder.watch(new SingleThreadedHsm(new Shop()));
       hsm.start();
-      for (const { kind, state, children: field, activeStates } of path.slice(1)) {
+      for (const { news, state, activeStates } of path.slice(1)) {
         const { jobs, payment } = hsm.machine;
-        if (!field) hsm.dispatch('add');
-        else void (state ? payment.get(state) : jobs.spawn(jobs.size))?.sendEvent(causes[kind]);
+        if (!news) hsm.dispatch('add');
+        else void (state ? payment.get(state) : jobs.spawn(jobs.size))?.sendEvent(causes[news]);
         hsm.drain();
         expect(hsm.activeStates).to.deep.equal(activeStates);
       }

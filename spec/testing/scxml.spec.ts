@@ -4,7 +4,9 @@ import { check, coveringPaths, verify } from 'hsmith/testing';
 import { names } from './machines.js';
 
 const chart = (body: string) =>
-  parseScxml(`<scxml xmlns="http://www.w3.org/2005/07/scxml" version="1.0">${body}</scxml>`, { allowScripts: true });
+  parseScxml(`<scxml xmlns="http://www.w3.org/2005/07/scxml" version="1.0">${body}</scxml>`, {
+    allowScripts: true,
+  });
 
 describe('a chart read from SCXML', () => {
   it('is verified with its completions raised, and not sent', () => {
