@@ -7,8 +7,11 @@ import { applyRow } from './simulator.js';
 
 /** All that `status`, `activeStates`, `isIn`, `dataOf` and `can` take from the engine. */
 export interface ShownStates {
+  /** Where the machine is in its life. */
   readonly status: HsmStatus;
+  /** The active states and the histories. */
   readonly cells: Cells;
+  /** The data of the active states. */
   readonly data: DataTable | undefined;
 }
 
