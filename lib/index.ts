@@ -10,8 +10,14 @@ export {
   type Self,
 } from './builder/machine-builder.js';
 export type { ChartInfo, ChildrenInfo, StateInfo } from './chart/chart-info.js';
-// The compiler needs these two names to write the declarations of a program that exports a built machine.
-export { anyEvent, tick, type Event as EventHandle, type State as StateHandle } from './chart/handles.js';
+// The compiler needs the handles' names to write the declarations of a program that exports a built machine.
+export {
+  anyEvent,
+  tick,
+  type AnyState,
+  type Event as EventHandle,
+  type State as StateHandle,
+} from './chart/handles.js';
 export type { GuardInfo, RowInfo, TargetInfo, TriggerInfo } from './chart/row-info.js';
 export { systemClock, type Clock } from './clock/clock.js';
 export {

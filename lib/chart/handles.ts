@@ -13,7 +13,7 @@ export interface State<D = unknown> {
   readonly [dataType]?: (data: D) => void;
 }
 
-/** Any state, with or without data. */
+/** The handle of any state, with or without data. */
 export type AnyState = State<never>;
 
 /** The handle of an event that carries a `P`: the value of a field marked `@Event`. */

@@ -21,9 +21,6 @@ export interface HistoryTarget<D = unknown> {
   readonly [takes]?: (data: D) => void;
 }
 
-/** Where a row whose payload is a `P` may lead. */
-export type Target<P> = State<P> | MachineReference | HistoryTarget<P>;
-
 /** In a table, a set of children of class `C`, each made from an `I`. */
 export interface ChildrenReference<C = unknown, I = never> {
   /** Exists only in types. @hidden */
@@ -61,9 +58,7 @@ export type DataOf<Data extends unknown[]> = {
 }[number];
 
 /** An action of a tick or an interval. It is given the state's data, or nothing. */
-export type PeriodicAction<D> = [D] extends [never]
-  ? (() => unknown) | ((data: unknown) => unknown)
-  : (data: D) => unknown;
+export type PeriodicAction<D> = ((data: D) => unknown) | (unknown extends D ? () => unknown : never);
 
 /** Any value. As a constraint, its literals make the compiler keep literal types, so that `'red'` fits a state whose data is a union. */
 export type AnyValue =
@@ -95,7 +90,7 @@ export interface Row<P> extends TableItem {
   /** Replaces the payload for the actions and targets after it. Guards go before it. */
   with<Q extends AnyValue>(map: (payload: P) => Q): RowAfterWith<Q>;
   /** Goes to these states, and gives the payload to those that have data. Without it, nothing exits or enters. */
-  to(...targets: [Target<P>, ...Target<P>[]]): Row<P>;
+  to(...targets: [StateReference<P> | HistoryTarget<P>, ...(StateReference<P> | HistoryTarget<P>)[]]): Row<P>;
   /** With targets inside the source, keeps the source entered. */
   local(): Row<P>;
 }
@@ -107,7 +102,9 @@ export interface RowAfterWith<P> extends TableItem {
   /** Replaces the payload again. */
   with<Q extends AnyValue>(map: (payload: P) => Q): RowAfterWith<Q>;
   /** Goes to these states, and gives the payload to those that have data. */
-  to(...targets: [Target<P>, ...Target<P>[]]): RowAfterWith<P>;
+  to(
+    ...targets: [StateReference<P> | HistoryTarget<P>, ...(StateReference<P> | HistoryTarget<P>)[]]
+  ): RowAfterWith<P>;
   /** With targets inside the source, keeps the source entered. */
   local(): RowAfterWith<P>;
 }
@@ -135,26 +132,27 @@ export interface From<D = never> extends Row<void> {
 /**
  * What a state does while it is active. Each method returns a new item. The actions of a state with data
  * are given that `D`. Others are given whichever payload is being handled, so their parameter cannot be checked.
+ * `Periodic` is what the actions of ticks and intervals are given, which is checked in either case.
  */
-export interface Within<D = never> extends TableItem {
+export interface Within<D = never, Periodic = [D] extends [never] ? unknown : D> extends TableItem {
   /** Runs these actions each time the state is entered. */
-  onEntry(...actions: ((payload: D) => unknown)[]): Within<D>;
+  onEntry(...actions: ((payload: D) => unknown)[]): Within<D, Periodic>;
   /** Runs these actions each time the state is left. */
-  onExit(...actions: ((payload: D) => unknown)[]): Within<D>;
+  onExit(...actions: ((payload: D) => unknown)[]): Within<D, Periodic>;
   /** Runs these actions on every tick. */
-  onTick(...actions: PeriodicAction<D>[]): Within<D>;
+  onTick(...actions: PeriodicAction<Periodic>[]): Within<D, Periodic>;
   /** Runs the action at this interval, counted from the entry. */
-  every(interval: Delay<D>, action: PeriodicAction<D>): Within<D>;
+  every(interval: Delay<D>, action: PeriodicAction<Periodic>): Within<D, Periodic>;
   /** Starts an activity or one child on entry, and ends it on exit. */
-  run(work: ActivityOf<unknown, D> | ChildrenReference<unknown, D>): Within<D>;
+  run(work: ActivityOf<unknown, D> | ChildrenReference<unknown, D>): Within<D, Periodic>;
   /** Stops all children of these sets on exit. */
-  owns(...children: ChildrenReference[]): Within<D>;
+  owns(...children: ChildrenReference[]): Within<D, Periodic>;
   /** Holds these events back until no active state defers them. */
-  defer(...events: Event<unknown>[]): Within<D>;
+  defer(...events: Event<unknown>[]): Within<D, Periodic>;
   /** Nests states of the same class in this one. The first is initial. */
-  contains(...states: StateReference<never>[]): Within<D>;
+  contains(...states: StateReference<never>[]): Within<D, Periodic>;
   /** Nests states of the same class in this one, all active at once. */
-  regions(...states: StateReference<never>[]): Within<D>;
+  regions(...states: StateReference<never>[]): Within<D, Periodic>;
 }
 
 /** A word of the table's vocabulary. @internal */
@@ -171,7 +169,7 @@ export class Phrase {
 /** The words that give a row its trigger. @internal */
 export const TRIGGERS = 'on after onDone onResolved onRejected onError'.split(' ');
 
-function opener(first: Word, words: string[]): unknown {
+function opener(first: Word, words: string[]): (...values: unknown[]) => unknown {
   class Opened extends Phrase {}
   for (const word of words as Word[]) {
     (Opened.prototype as unknown as Record<Word, unknown>)[word] = function (
@@ -184,18 +182,20 @@ function opener(first: Word, words: string[]): unknown {
   return (...values: unknown[]) => new Opened([[first, values]]);
 }
 
+const openRow = opener('from', [...TRIGGERS, 'when', 'unless', 'do', 'with', 'to', 'local']);
+const openWithin = opener('within', 'onEntry onExit onTick every run owns defer contains regions'.split(' '));
+
 /** Starts a row from these states. `from(m)` is every state of this machine. */
-export const from = opener('from', [...TRIGGERS, 'when', 'unless', 'do', 'with', 'to', 'local']) as <
-  Data extends [unknown, ...unknown[]],
->(
-  ...states: StatesWith<Data>
-) => From<DataOf<Data>>;
+export function from<Data extends [unknown, ...unknown[]]>(...states: StatesWith<Data>): From<DataOf<Data>> {
+  return openRow(...states) as From<DataOf<Data>>;
+}
 
 /** Says what each of these states does while it is active. `within(m)` is the machine itself. */
-export const within = opener(
-  'within',
-  'onEntry onExit onTick every run owns defer contains regions'.split(' '),
-) as <Data extends [unknown, ...unknown[]]>(...states: StatesWith<Data>) => Within<DataOf<Data>>;
+export function within<Data extends [unknown, ...unknown[]]>(
+  ...states: StatesWith<Data>
+): Within<DataOf<Data>, Data[number]> {
+  return openWithin(...states) as Within<DataOf<Data>, Data[number]>;
+}
 
 /** The child of `state` that was last active; at first `fallback`, or else the initial one. */
 export const history = /* @__PURE__ */ opener('history', []) as <D = unknown, F = unknown>(

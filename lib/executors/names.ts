@@ -161,12 +161,12 @@ export type ArgumentsAfter<E, Keys, Payloads> =
   // The compiler tries a name that it refuses as the whole of Keys. The error must be about the name.
   [Keys] extends [E]
     ? [payload?: unknown]
-    : string extends E
-      ? [payload?: unknown]
-      : PayloadArguments<[Payloads] extends [[void]] ? OneOf<Payloads> : Suiting<Payloads>>;
+    : PayloadArguments<[Payloads] extends [[void]] ? OneOf<Payloads> : Suiting<Payloads>>;
 
 /**
  * The arguments that follow the event `E` when it is sent. If `E` is one of several events, or
  * several machines declare it, the payload must suit them all.
  */
-export type EventArguments<M, E> = ArgumentsAfter<E, EventKey<M>, Declared<M, E>>;
+export type EventArguments<M, E> = string extends E
+  ? [payload?: unknown]
+  : ArgumentsAfter<E, EventKey<M>, Declared<M, E>>;

@@ -39,6 +39,8 @@ const LIBRARY = `
   export const { machine, activeStates, permittedEvents } = gate;
   export const { Idle, coin } = new Vendor([]);
   export const rows = [from(machine.Shut).on(machine.push).to(history(Idle)), within(Idle)] as const;
+  export const passedOn = { send: gate.dispatch.bind(gate), isIn: gate.isIn.bind(gate), from, within };
+  export const mapped = from(machine.Shut).with(() => 1);
   export const answers = [gate.explain('push', 1), chartOf(Gate), tick] as const;`;
 
 describe('loading the installed package', () => {

@@ -109,6 +109,21 @@ describe('the types of a machine that has a type parameter', () => {
     /'Ful' does not exist/,
   );
   accepts(
+    'a state with data of the type parameter, and children made from it',
+    within(`class Crate<T> extends HsmDefinition {
+        @State Empty!: State;
+        @State({ data: true }) Full!: State<T>;
+        @Event put!: Event<T>;
+        @Children(() => Crate) inner = children((each: T) => new Crate<T>());
+      }
+      const m = null! as import('hsmith').Members<Crate<T>>;
+      from(m.Empty).on(m.put).with((each) => each).to(m.Full);
+      within(m.Full).onEntry((each: T) => {}).onTick((each: T) => {}).run(m.inner);
+      const hsm = new SingleThreadedHsm(new Crate<T>());
+      hsm.start({ at: 'Full', data: { Full: item } });
+      hsm.machine.inner.spawn('a', hsm.dataOf('Full') ?? item);`),
+  );
+  accepts(
     'the builder in a generic function',
     within(`const Built = defineMachine()
         .states('Idle')

@@ -107,7 +107,7 @@ describe('the types of state data', () => {
     [
       'an action that needs the data one state lacks',
       'within(m.Loaded«, m.Idle¦»).onTick(m.greet)',
-      /'unknown' is not assignable to type 'User'/,
+      /'unknown' is not assignable to type 'User'|too few arguments/,
     ],
     [
       'an action after with()',
