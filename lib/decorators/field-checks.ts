@@ -37,11 +37,11 @@ export type StateTest<Owner, Field> = 0 extends 1 & Field
       : ['A State<D> needs @State({ data: true })']
     : ParentTest<Owner, Field>;
 
-/** Refuses a field that holds no set of children of class `C`. */
+/** Refuses a field that holds no set of children of class `C`. A set of any machines is checked at run time. */
 export type ChildrenTest<Owner, Field, C> = 0 extends 1 & Field
   ? null
   : Field extends ChildrenField<infer Made>
-    ? [Made] extends [C]
+    ? [Made] extends [HsmDefinition extends Made ? unknown : C]
       ? ParentTest<Owner, Made>
       : ['The function of this set must make the class that @Children names']
     : ['@Children needs a set: write = children((input) => new Child(input))'];

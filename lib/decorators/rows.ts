@@ -143,8 +143,11 @@ export interface Within<D = never, Periodic = [D] extends [never] ? unknown : D>
   onTick(...actions: PeriodicAction<Periodic>[]): Within<D, Periodic>;
   /** Runs the action at this interval, counted from the entry. */
   every(interval: Delay<D>, action: PeriodicAction<Periodic>): Within<D, Periodic>;
-  /** Starts an activity or one child on entry, and ends it on exit. */
-  run(work: ActivityOf<unknown, D> | ChildrenReference<unknown, D>): Within<D, Periodic>;
+  /** Starts each of these activities, or one child of each set, on entry, and ends it on exit. */
+  run(
+    work: ActivityOf<unknown, D> | ChildrenReference<unknown, D>,
+    ...more: (typeof work)[]
+  ): Within<D, Periodic>;
   /** Stops all children of these sets on exit. */
   owns(...children: ChildrenReference[]): Within<D, Periodic>;
   /** Holds these events back until no active state defers them. */

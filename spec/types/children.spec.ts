@@ -52,8 +52,9 @@ describe('the types of children', () => {
       `from(m.Open).on(m.uploads.progress).do((news) => same<typeof news, ChildEvent<Upload, number>>(true)),
       from(m.Open).on(m.uploads.Link.lost).do((news) => same<typeof news, ChildEvent<Upload, Date>>(true)),
       from(m.Open).onDone(m.payment).with(({ machine }) => machine.order).to(m.Billing),
-      within(m.Billing).run(m.payment).run(m.link).owns(m.uploads, m.link),`,
-      `use(): void {
+      within(m.Billing).run(m.payment, m.link).owns(m.uploads, m.link),`,
+      `@Children(Link) vague: Children = children(() => new Link());
+      use(): void {
         same<typeof this.uploads extends Children<Upload, FileRef> ? 1 : 0, 1>(true);
         same<EventName<Album>, 'add'>(true);
         this.link.spawn(1);
