@@ -1,6 +1,7 @@
 import type { AnyState, Event } from '../chart/handles.js';
 import type { EventNode, Operation } from '../chart/nodes.js';
 import { Alarm } from '../clock/alarm.js';
+import type { Clock } from '../clock/clock.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { captureContext } from '../engine/async-context.js';
 import {
@@ -44,6 +45,8 @@ export interface AsynchronousHsmOptions extends HsmOptions {
    * The action itself cannot be stopped, and how it ends is ignored.
    */
   readonly actionTimeout?: number | undefined;
+  /** The clock of `actionTimeout`, for a host whose own clock never rings. @internal */
+  readonly actionClock?: Clock | undefined;
 }
 
 const DEFAULT_OPTIONS: HsmOptions = { policy: /* @__PURE__ */ microtask() };
@@ -105,7 +108,7 @@ function awaitOperation(
   const { actionTimeout } = optionsOf(run);
   const name = method?.name ?? role;
   if (actionTimeout === undefined || !method) return detectorOf(run).awaitAction(name, promise, settle);
-  const clock = clockOf(run);
+  const clock = optionsOf(run).actionClock ?? clockOf(run);
   let alarm: Alarm | undefined;
   const timedOut = new Promise((_, reject) => {
     const message = `it took longer than the actionTimeout of ${String(actionTimeout)} ms. Raise that, or make it an @Activity.`;

@@ -204,6 +204,12 @@ export class Host {
     deliver(this.#run, running as Job, resolved ? task.event : task.rejected, value);
   }
 
+  /** Gives an active state other data. Any other state is left without. */
+  replaceData(state: StateNode | undefined, value: unknown): void {
+    const data = this.#run.services?.data;
+    if (state && data?.has(state)) data.set(state, value);
+  }
+
   /** Makes the machine count as stopped, with no exit action. What is sent to it goes to `onUnhandled`. */
   halt(): void {
     this.#run.status = 'stopped';
