@@ -47,7 +47,9 @@ const ADD_ONS: Record<string, string[]> = {
   testing: ['diagram'],
   scxml: [],
   inspect: ['diagram'],
-  restate: ['persist'],
+  durable: ['persist'],
+  restate: ['durable', 'persist'],
+  store: ['durable'],
   cli: ['diagram', 'inspect', 'scxml', 'testing'],
 };
 

@@ -1,38 +1,17 @@
 import type { Ingress } from '@restatedev/restate-sdk-clients';
 import type { Event } from '../chart/handles.js';
 import type { HsmDefinition } from '../decorators/definition.js';
-import type { MemberKey } from '../decorators/transitions.js';
+import {
+  requestOf,
+  type CallOptions,
+  type DispatchReply,
+  type MachineState,
+  type Position,
+} from '../durable/protocol.js';
 import { HsmError } from '../errors/hsm-error.js';
 import type { EventArguments, EventName, EventPath, StateId } from '../executors/names.js';
-import { decode, encodeValue } from '../persist/values.js';
-import {
-  recoverError,
-  type DispatchReply,
-  type DispatchRequest,
-  type Position,
-  type StateReply,
-} from './protocol.js';
-
-/** How a call is made. */
-export interface CallOptions {
-  /** Calls of one handler and key that share this take effect once, and all get the first one's answer. */
-  readonly idempotencyKey?: string;
-  /** Ends the wait for an answer. The call itself may still take effect. */
-  readonly signal?: AbortSignal;
-  /** Further HTTP headers. */
-  readonly headers?: Record<string, string>;
-}
-
-/** The `@Persist` fields of a machine by path. Types cannot tell which are marked, so each may be missing. */
-export type PersistedFields<M> = {
-  [K in keyof M as Exclude<K, MemberKey<M, K>>]?: M[K];
-} & Record<`${string}.${string}`, unknown>;
-
-/** Where a machine is, and what it holds. */
-export interface MachineState<M> extends Position<StateId<M>> {
-  /** Its `@Persist` fields; those of a sub-machine by a path such as `Playing.position`. */
-  fields: PersistedFields<M>;
-}
+import { decode } from '../persist/values.js';
+import { recoverError, type StateReply } from './protocol.js';
 
 /** The machine of one key, from outside Restate. It needs only the type of the class. */
 export class MachineClient<M extends HsmDefinition> {
@@ -75,7 +54,7 @@ export class MachineClient<M extends HsmDefinition> {
     return this.#call('dispatch', requestOf(event, payload));
   }
 
-  /** Resolves when Restate has stored an event, without waiting for it to run or hearing if it fails. */
+  /** Resolves when Restate has stored an event, without waiting for it to run. Its errors go to `onError`. */
   sendEvent<E extends EventName<M> | EventPath<M> | Event<unknown>>(
     event: E & string,
     ...payload: EventArguments<M, E>
@@ -99,8 +78,9 @@ export class MachineClient<M extends HsmDefinition> {
 
   /** The state as last stored. It does not wait for events that are under way. */
   async state(): Promise<MachineState<M>> {
-    const { encoded, ...position } = await this.#call<StateReply>('state', undefined);
-    return { ...position, fields: decode(encoded) } as MachineState<M>;
+    const { encoded, encodedParts, ...position } = await this.#call<StateReply>('state', undefined);
+    const parts = encodedParts === undefined ? {} : (decode(encodedParts) as object);
+    return { ...position, fields: decode(encoded), ...parts } as MachineState<M>;
   }
 
   async #call<Reply>(handler: string, parameter: unknown): Promise<Reply> {
@@ -117,10 +97,4 @@ export class MachineClient<M extends HsmDefinition> {
       throw recoverError(error);
     }
   }
-}
-
-function requestOf(event: string, payload: unknown): DispatchRequest {
-  return payload === undefined
-    ? { event }
-    : { event, encoded: encodeValue(`The payload of ${event}`, payload) };
 }

@@ -3,7 +3,18 @@
  *
  * @module hsmith/restate
  */
-export { MachineClient, type CallOptions, type MachineState, type PersistedFields } from './client.js';
+export type { DurableOptions } from '../durable/options.js';
+export type {
+  ActiveData,
+  CallOptions,
+  ChildState,
+  DispatchReply,
+  DispatchRequest,
+  MachineState,
+  PersistedFields,
+  Position,
+} from '../durable/protocol.js';
+export { MachineClient } from './client.js';
 export { machineObject, type MachineHandlers, type RestateSdk } from './machine-object.js';
 export type { MachineObjectOptions } from './options.js';
-export type { DispatchReply, DispatchRequest, Position, StateReply } from './protocol.js';
+export type { StateReply } from './protocol.js';

@@ -1,19 +1,22 @@
 import type * as Restate from '@restatedev/restate-sdk';
 import type { HsmDefinition } from '../decorators/definition.js';
-import { HsmError, requirePositive } from '../errors/hsm-error.js';
-import { versionOf } from '../persist/migrate.js';
-import { conclude, perform, rejection } from './activities.js';
-import { commit, poster, type KeyState, type Messages } from './commit.js';
-import type { MachineObjectOptions } from './options.js';
+import { inspect } from '../durable/inspect.js';
+import { isStale, type Message } from '../durable/messages.js';
+import { ACTIVITY_TIMEOUT } from '../durable/options.js';
 import {
   describeError,
   type DispatchReply,
   type DispatchRequest,
   type Position,
-  type StateReply,
-} from './protocol.js';
-import { dispatch, inspect } from './requests.js';
-import { Visit, type Outcome, type Stored } from './visit.js';
+} from '../durable/protocol.js';
+import { HsmError } from '../errors/hsm-error.js';
+import { encode, encodeValue } from '../persist/values.js';
+import { Invocation, type Sender } from './invocation.js';
+import { unpack } from './key-state.js';
+import { beyond, splitOptions, type MachineObjectOptions } from './options.js';
+import { performActivity } from './perform.js';
+import type { StateReply } from './protocol.js';
+import { Service, type Exclusive, type Inputs, type Shared } from './service.js';
 
 /** The part of `@restatedev/restate-sdk`, or of its `/fetch` or `/lambda` entry, that is used. */
 export type RestateSdk = Pick<typeof Restate, 'object' | 'handlers' | 'serde' | 'TerminalError'>;
@@ -22,14 +25,13 @@ export type RestateSdk = Pick<typeof Restate, 'object' | 'handlers' | 'serde' | 
 export interface MachineHandlers {
   /** Runs an event, starting the machine first if the key is new. */
   dispatch: (ctx: Restate.ObjectContext, request: DispatchRequest) => Promise<DispatchReply>;
+  /** Runs an event whose sender does not wait. If it cannot be run or saved, it is kept until it can. */
+  sendEvent: (ctx: Restate.ObjectContext, request: DispatchRequest) => Promise<void>;
   /** Starts the machine if the key is new. */
   start: (ctx: Restate.ObjectContext) => Promise<Position>;
   /** Reads the state, without waiting for the key's events. */
   state: (ctx: Restate.ObjectSharedContext) => Promise<StateReply>;
 }
-
-type Exclusive = Restate.ObjectContext<KeyState>;
-type Shared = Restate.ObjectSharedContext<KeyState>;
 
 /** The SDK needs this and Node 20 lacks it, with the result that calls hang and nothing says why. */
 function provideWithResolvers(): void {
@@ -46,23 +48,11 @@ function provideWithResolvers(): void {
   });
 }
 
-function assertUsable(
-  restate: RestateSdk | undefined,
-  options: MachineObjectOptions<HsmDefinition> | undefined,
-): void {
-  if (typeof restate?.object !== 'function') {
-    throw new HsmError(
-      'MISSING_DEPENDENCY',
-      "machineObject takes Restate's SDK first. Run npm install @restatedev/restate-sdk, and pass import * as restate from it.",
-    );
-  }
-  if (typeof options?.name !== 'string' || !options.name || typeof options.create !== 'function')
-    throw new HsmError(
-      'INVALID_ARGUMENT',
-      'machineObject needs { name, create: (key) => new YourMachine() }.',
-    );
-  requirePositive('activityTimeout', options.activityTimeout ?? 1);
-  versionOf(options);
+/** The ingress says by which path a request came, and that shows whether it was one-way. */
+function senderOf(ctx: Exclusive): Sender {
+  const path = ctx.request().headers.get('x-restate-ingress-path')?.split('?')[0];
+  if (path === undefined) return 'may wait';
+  return /\/send$|^\/restate\/(scope\/[^/]+\/)?send\//.test(path) ? 'is gone' : 'waits';
 }
 
 /**
@@ -73,96 +63,81 @@ export function machineObject<M extends HsmDefinition, Name extends string>(
   restate: RestateSdk,
   options: MachineObjectOptions<M, Name>,
 ): Restate.VirtualObjectDefinition<Name, MachineHandlers> {
-  assertUsable(restate, options);
+  if (typeof (restate as Partial<RestateSdk> | undefined)?.object !== 'function') {
+    throw new HsmError(
+      'MISSING_DEPENDENCY',
+      "machineObject takes Restate's SDK first. Run npm install @restatedev/restate-sdk, and pass import * as restate from it.",
+    );
+  }
+  const [machineOptions, objectOptions] = splitOptions(options);
   provideWithResolvers();
-  const { name, objectOptions, activityTimeout = 3_600_000 } = options;
+  const { json } = restate.serde;
   const { exclusive, shared } = restate.handlers.object;
-  const post = poster(name, restate.serde.json);
-  const ingressPrivate = true;
-
-  /** No retry would help a caller, who can be told. Time-outs and results have nobody to tell, and are retried. */
-  const refuse = (error: unknown): never => {
-    if (!(error instanceof HsmError)) throw error;
-    const errorCode = error.code === 'INVALID_REQUEST' || error.code === 'UNKNOWN_EVENT' ? 400 : 409;
-    throw new restate.TerminalError(describeError(error), { errorCode });
+  const service = new Service(machineOptions, json, restate.TerminalError);
+  const open = (ctx: Exclusive): Promise<Invocation> => Invocation.open(service, ctx);
+  // With no retention, an idempotency key counts only while its invocation exists. `Service.ensure` rests on that.
+  const hidden = {
+    ingressPrivate: true,
+    input: json,
+    output: json,
+    idempotencyRetention: 0,
+    journalRetention: 0,
   };
 
-  /** The user's code runs inside `ctx.run`, so it need not be deterministic: a replay takes the recorded outcome. */
-  const advance = async (
-    ctx: Exclusive,
-    before: Stored | null,
-    work: () => Promise<Outcome>,
-    concluded?: number,
-  ): Promise<DispatchReply> => {
-    const { stored, reply, failure } = await ctx.run('step', work);
-    await commit(ctx, post, before, stored, concluded);
-    if (failure !== undefined) throw new restate.TerminalError(failure, { errorCode: 422 });
-    return reply;
-  };
-
-  const answer = async (ctx: Exclusive, work: (visit: Visit) => Promise<Outcome>): Promise<DispatchReply> => {
-    const before = await ctx.get('machine');
-    const attempt = async (): Promise<Outcome> => work(new Visit(options, ctx.key, before));
-    return advance(ctx, before, () => attempt().catch(refuse));
+  const serve = async (ctx: Exclusive, message: Message): Promise<DispatchReply> => {
+    const invocation = await open(ctx);
+    const sender = senderOf(ctx);
+    return sender === 'is gone' ? (await invocation.accept(message))() : invocation.answer(message, sender);
   };
 
   const handlers = {
-    dispatch: exclusive((ctx: Exclusive, request: DispatchRequest) =>
-      answer(ctx, (visit) => dispatch(visit, request)),
-    ),
+    dispatch: exclusive((ctx: Exclusive, request: DispatchRequest) => serve(ctx, { kind: 'event', request })),
+
+    sendEvent: exclusive(async (ctx: Exclusive, request: DispatchRequest): Promise<void> => {
+      await (await open(ctx)).accept({ kind: 'event', request });
+    }),
 
     start: exclusive(async (ctx: Exclusive): Promise<Position> => {
-      const { status, activeStates } = await answer(ctx, (visit) => visit.end(visit.begin()));
+      const { status, activeStates } = await serve(ctx, { kind: 'start' });
       return { status, activeStates };
     }),
 
     state: shared(async (ctx: Shared): Promise<StateReply> => {
-      const stored = await ctx.get('machine');
+      const { stored } = unpack(await ctx.get('machine'));
       try {
-        return inspect(options, ctx.key, stored);
+        const { status, activeStates, fields, ...parts } = inspect(machineOptions, ctx.key, stored);
+        const reply = { status, activeStates, encoded: encodeValue('The state', fields) };
+        // Their values have been checked, and a tree may be deeper than one value may.
+        return Object.keys(parts).length > 0 ? { ...reply, encodedParts: encode(parts, []) } : reply;
       } catch (error) {
-        return refuse(error);
+        if (!(error instanceof HsmError)) throw error;
+        throw new restate.TerminalError(describeError(error), { errorCode: 409 });
       }
     }),
 
-    wake: exclusive({ ingressPrivate }, async (ctx: Exclusive, at: Messages['wake']): Promise<void> => {
-      const before = await ctx.get('machine');
-      if (before?.wakeAt !== at) return;
-      await advance(ctx, before, () => {
-        const visit = new Visit(options, ctx.key, before, at);
-        return visit.end(visit.begin());
-      });
+    wake: exclusive(hidden, async (ctx: Exclusive, at: Inputs['wake']): Promise<void> => {
+      const invocation = await open(ctx);
+      if (invocation.stored?.wakeAt === at) await invocation.wake(at);
     }),
 
-    // Shared, so that it holds up none of the key's events.
+    retry: exclusive(hidden, async (ctx: Exclusive, retry: Inputs['retry']): Promise<void> => {
+      await (await open(ctx)).wake(undefined, retry);
+    }),
+
     perform: shared(
-      { ingressPrivate, inactivityTimeout: activityTimeout },
-      async (ctx: Shared, id: Messages['perform']): Promise<void> => {
-        const stored = await ctx.get('machine');
-        if (!stored?.running.includes(id)) return;
-        const controller = new AbortController();
-        ctx.request().attemptCompletedSignal.addEventListener('abort', () => controller.abort());
-        let ending: string | null;
-        try {
-          ending = await ctx.run('activity', () => perform(options, ctx.key, stored, id, controller.signal));
-        } catch (error) {
-          if (!(error instanceof restate.TerminalError)) throw error;
-          // Cancelled. If by an operator, and not because its state was left, the machine has to hear of it.
-          controller.abort();
-          ending = rejection(error);
-        }
-        if (ending !== null) post(ctx, 'conclude', { id, ending });
-      },
+      { ...hidden, inactivityTimeout: beyond(options.activityTimeout ?? ACTIVITY_TIMEOUT) },
+      (ctx: Shared, id: Inputs['perform']): Promise<void> => performActivity(service, ctx, id),
     ),
 
-    conclude: exclusive(
-      { ingressPrivate },
-      async (ctx: Exclusive, { id, ending }: Messages['conclude']): Promise<void> => {
-        const before = await ctx.get('machine');
-        if (!before?.running.includes(id)) return;
-        await advance(ctx, before, () => conclude(new Visit(options, ctx.key, before), id, ending), id);
-      },
-    ),
+    conclude: exclusive(hidden, async (ctx: Exclusive, { id, ending }: Inputs['conclude']): Promise<void> => {
+      const invocation = await open(ctx);
+      const message: Message = { kind: 'result', id, ending };
+      if (!isStale(message, invocation.stored)) await invocation.accept(message);
+    }),
+
+    isRunning: exclusive(hidden, async (ctx: Exclusive, id: Inputs['isRunning']): Promise<boolean> => {
+      return (await open(ctx)).stored?.running.includes(id) === true;
+    }),
   };
-  return restate.object({ name, handlers, options: objectOptions });
+  return restate.object({ name: options.name, handlers, options: objectOptions });
 }

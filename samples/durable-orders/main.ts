@@ -1,40 +1,54 @@
-// Starts a Restate server and the service, places orders, and kills both in the middle.
+// Orders in a SQLite file, or with the argument `postgres` in PostgreSQL. A first process places them and
+// is killed in the middle; this one finishes them.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { connect } from '@restatedev/restate-sdk-clients';
-import { MachineClient } from 'hsmith/restate';
-import type { Order } from './order.js';
-import { INGRESS, Processes, until } from './processes.js';
+import Database from 'libsql';
+import { Pool } from 'pg';
+import { openStore, postgres, sqlite, type Store } from 'hsmith/store';
+import { createOrder, type Order } from './order.js';
+import { PostgresServer } from './postgres-server.js';
+import { placeOrders, showEnds } from './story.js';
 
-const ingress = connect({ url: INGRESS });
-const order = (key: string) => new MachineClient<Order>(ingress, 'Order', key);
-
-async function demo(processes: Processes): Promise<void> {
-  await processes.startAll();
-  const book = order('book').with({ idempotencyKey: 'first-click' });
-  await book.dispatch('add', { sku: 'atlas', cents: 2500n });
-  await book.dispatch('add', { sku: 'atlas', cents: 2500n });
-  console.log('One request, sent twice:', (await order('book').state()).fields.quantities);
-
-  await order('book').dispatch('checkout');
-  await order('book').dispatch('ship');
-  await order('flash-lamp').dispatch('add', { sku: 'lamp', cents: 4000n });
-  console.log('Killing the service and the server, with a payment and two time-outs under way.');
-  await processes.killAll();
-  processes.start('service');
-  processes.start('server');
-
-  for (const key of ['book', 'flash-lamp']) {
-    const { activeStates, fields } = await until(`${key} to end`, async () => {
-      const state = await order(key)
-        .with({ signal: AbortSignal.timeout(5000) })
-        .state();
-      return state.status === 'done' && state;
-    });
-    console.log(
-      `${key}: ${activeStates.join()}, receipts: ${fields.receipts?.length}, reminders: ${fields.reminders?.length}`,
-    );
-  }
+function open(address: string): Promise<Store<Order>> {
+  const database = address.startsWith('postgres:')
+    ? postgres(new Pool({ connectionString: address }))
+    : sqlite(new Database(address));
+  return openStore(database, { name: 'Order', create: createOrder });
 }
 
-const processes = new Processes(path.join(__dirname, 'service.ts'));
-void demo(processes).finally(() => processes.killAll());
+async function placeAndDie(address: string): Promise<void> {
+  const orders = await open(address);
+  await placeOrders((key) => orders.get(key));
+  const farewell = 'Killing the process, with a payment and two time-outs under way.\n';
+  process.stdout.write(farewell, () => process.kill(process.pid, 'SIGKILL'));
+}
+
+async function demo(address: string): Promise<void> {
+  const command = ['-r', 'ts-node/register', __filename];
+  const { status } = spawnSync(process.execPath, command, {
+    stdio: 'inherit',
+    env: { ...process.env, PLACE_ORDERS_IN: address },
+  });
+  if (status !== null && process.platform !== 'win32') throw new Error('The first process failed.');
+
+  await using orders = await open(address);
+  await showEnds((key) => orders.get(key));
+  for await (const { key } of orders.list({ in: 'Shipped' })) console.log(`Shipped: ${key}`);
+}
+
+async function onPostgres(): Promise<void> {
+  const server = new PostgresServer();
+  await server.start();
+  await demo(server.url).finally(() => server.crash());
+}
+
+async function onSqlite(): Promise<void> {
+  const folder = mkdtempSync(path.join(tmpdir(), 'durable-orders-'));
+  await demo(path.join(folder, 'orders.db')).finally(() => rmSync(folder, { recursive: true }));
+}
+
+const address = process.env.PLACE_ORDERS_IN;
+if (address) void placeAndDie(address);
+else void (process.argv[2] === 'postgres' ? onPostgres() : onSqlite());

@@ -38,7 +38,7 @@ export function pretendShop(remindAfter: number, expireAfter: number): Shop {
   };
 }
 
-/** It knows nothing of Restate or of files. */
+/** It knows nothing of where it is kept. */
 @Transitions((m) => [
   from(m.Open).on(m.add).when(m.isItem).do(m.addItem),
   from(m.Open).on(m.checkout).when(m.hasItems).to(m.Paying),
@@ -105,4 +105,13 @@ export class Order extends HsmDefinition {
   @Activity charge(signal: AbortSignal): Promise<string> {
     return this.shop.charge(this.id, this.cents, signal);
   }
+}
+
+const HOUR = 3_600_000;
+const shop = pretendShop(HOUR, 24 * HOUR);
+/** Its orders are held for seconds only. */
+const flashSale = pretendShop(1500, 3000);
+
+export function createOrder(key: string): Order {
+  return new Order(key, key.startsWith('flash-') ? flashSale : shop);
 }

@@ -5,26 +5,46 @@ import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs'
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { until } from './until.js';
 
 export const INGRESS = 'http://127.0.0.1:8080';
 export const ADMIN = 'http://127.0.0.1:9070';
 const SERVICE = 'http://127.0.0.1:9080';
 
-type Role = 'server' | 'service';
+/** A cluster has the further servers `server-1` and `server-2`. */
+type Role = 'server' | 'service' | `server-${1 | 2}`;
+export const NODES: Role[] = ['server', 'server-1', 'server-2'];
 
-/** Tries until `attempt` gives something, and then gives that. */
-export async function until<T>(
-  what: string,
-  attempt: () => Promise<T | false | undefined>,
-  ms = 90_000,
-): Promise<T> {
-  const deadline = Date.now() + ms;
-  for (let cause: unknown; ; await sleep(150)) {
-    const result = await attempt().catch((error: unknown) => void (cause = error));
-    if (result) return result;
-    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}.`, { cause });
-  }
+/** The ingress of a node of a cluster, from 0. */
+export const ingressOf = (node: number): string => `http://127.0.0.1:${8080 + node}`;
+
+/** What makes a server one of three, each record being kept by two of them. */
+function clusterSettings(node: number): Record<string, string> {
+  const address = (each: number): string => `http://127.0.0.1:${5122 + each}`;
+  return {
+    RESTATE_NODE_NAME: `node-${node}`,
+    RESTATE_AUTO_PROVISION: String(node === 0),
+    RESTATE_DEFAULT_REPLICATION: '2',
+    RESTATE_METADATA_CLIENT__ADDRESSES: JSON.stringify(NODES.map((_, each) => address(each))),
+    RESTATE_ADVERTISED_ADDRESS: address(node),
+    RESTATE_BIND_PORT: String(5122 + node),
+    RESTATE_INGRESS__BIND_PORT: String(8080 + node),
+    RESTATE_ADMIN__BIND_PORT: String(9070 + node),
+  };
+}
+
+/** Tells the server where a service is. */
+export function register(uri: string, settings?: object): Promise<boolean> {
+  return until('the service to be registered', async () => {
+    const response = await fetch(`${ADMIN}/deployments`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ uri, ...settings }),
+      signal: AbortSignal.timeout(20_000),
+    });
+    if (!response.ok) throw new Error(await response.text());
+    return true;
+  });
 }
 
 /** The binary itself, since its launcher would be the one to get a SIGKILL. */
@@ -50,7 +70,10 @@ export class Processes {
   private readonly folder = mkdtempSync(path.join(tmpdir(), 'durable-orders-'));
   private readonly children = new Map<Role, ChildProcess>();
 
-  constructor(private readonly serviceFile: string) {
+  constructor(
+    private readonly serviceFile: string,
+    private readonly isCluster = false,
+  ) {
     process.once('exit', () => {
       for (const child of this.children.values()) child.kill('SIGKILL');
       rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
@@ -58,24 +81,14 @@ export class Processes {
     process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
   }
 
-  /** Starts both, and tells the server where the service is. */
+  /** Starts them all, and tells the server where the service is. */
   async startAll(): Promise<void> {
     await Promise.all([INGRESS, ADMIN, SERVICE].map(assertFree));
-    this.start('server');
+    for (const node of this.isCluster ? NODES : NODES.slice(0, 1)) this.start(node);
     this.start('service');
-    const register = async (): Promise<boolean> => {
-      const response = await fetch(`${ADMIN}/deployments`, {
-        method: 'POST',
-        headers: { 'content-type': 'application/json' },
-        body: JSON.stringify({ uri: SERVICE }),
-        signal: AbortSignal.timeout(20_000),
-      });
-      if (!response.ok) throw new Error(await response.text());
-      return true;
-    };
     const ready = async (): Promise<boolean> => (await fetch(`${INGRESS}/restate/health`)).ok;
     try {
-      await until('the service to be registered', register);
+      await register(SERVICE);
       await until('the ingress', ready);
     } catch (cause) {
       throw new Error(`Restate did not start.\n${this.log('server')}\n${this.log('service')}`, { cause });
@@ -87,10 +100,11 @@ export class Processes {
     const flags =
       '--bind-ip 127.0.0.1 --advertised-host 127.0.0.1 --listen-mode tcp --default-num-partitions 2 --no-logo';
     const [command, ...args] =
-      role === 'server'
+      role !== 'service'
         ? [this.binary, ...flags.split(' '), '--base-dir', path.join(this.folder, 'data')]
         : [process.execPath, '-r', 'ts-node/register', this.serviceFile];
     const env = { ...process.env, RESTATE_DISABLE_TELEMETRY: 'true', RESTATE_LOGGING: 'WARN' };
+    if (this.isCluster && role !== 'service') Object.assign(env, clusterSettings(NODES.indexOf(role)));
     this.children.set(role, spawn(command, args, { cwd: __dirname, env, stdio: ['ignore', log, log] }));
     closeSync(log);
   }
@@ -103,11 +117,11 @@ export class Processes {
   }
 
   async killAll(): Promise<void> {
-    await Promise.all([this.kill('server'), this.kill('service')]);
+    await Promise.all([...this.children.keys()].map((role) => this.kill(role)));
   }
 
   /** The end of what a process has printed. */
-  log(role: Role): string {
-    return readFileSync(path.join(this.folder, `${role}.log`), 'utf8').slice(-4000);
+  log(role: Role, length = 4000): string {
+    return readFileSync(path.join(this.folder, `${role}.log`), 'utf8').slice(-length);
   }
 }

@@ -2,7 +2,7 @@ import { cpSync, existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import { JSDOM } from 'jsdom';
-import { until } from '../../samples/durable-orders/processes.js';
+import { until } from '../../samples/durable-orders/until.js';
 import { manifest, node, npm, once, project, projectWith, read, root, run, tarball } from './scratch.js';
 
 const TOOLS = [
@@ -11,6 +11,8 @@ const TOOLS = [
   'vite',
   '@vitejs/plugin-vue',
   'react-dom',
+  'libsql',
+  'pg',
   ...Object.keys(manifest.peerDependencies ?? {}),
 ];
 
@@ -64,7 +66,7 @@ describe('a sample, on the installed package', () => {
         window.close();
       });
     } else {
-      const script = `${folder}/${has('local.ts') ? 'local' : 'main'}.ts`;
+      const script = `${folder}/main.ts`;
       it(`${script} prints what it does from a clone`, () => {
         const lines = linesOf(installed(), script);
         expect(lines).to.have.length.above(1).and.to.deep.equal(linesOf(root, script));
@@ -75,6 +77,6 @@ describe('a sample, on the installed package', () => {
   it('durable-orders outlives its processes on a Restate server', () => {
     const folder = path.join(installed(), 'samples/durable-orders');
     npm(folder, 'ci', '--ignore-scripts');
-    expect(run(folder, 'npm', 'start')).to.include('book: Shipped, receipts: 1');
+    expect(run(folder, 'npm', 'run', 'restate')).to.include('book: Shipped, receipts: 1');
   });
 });

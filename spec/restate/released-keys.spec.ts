@@ -42,7 +42,7 @@ class MemoryHost implements ParcelHost {
       run: async (_: string, work: () => unknown) => asJson(await work()),
       genericSend: (call: Sent) => ({ invocationId: Promise.resolve(`inv_${this.sent.push(call)}`) }),
       cancel: (invocation: string) => this.cancelled.push(invocation),
-      request: () => ({ attemptCompletedSignal: new AbortController().signal }),
+      request: () => ({ attemptCompletedSignal: new AbortController().signal, headers: new Map() }),
     };
     return asJson(await this.handlers[handler](ctx, asJson(message)));
   }
@@ -71,10 +71,19 @@ describe('a Restate key stored by hsmith 0.1.0', () => {
     expect(host.cancelled).to.have.length(1).and.to.deep.equal(invocations);
   });
 
+  it('keeps a delayed call that comes early enough', async () => {
+    const { state, pending } = fixture('performing');
+    await host.setState('kept', state);
+    await host.client('kept').dispatch('remark', 1);
+    expect(host.sent.find(({ method }) => method === 'wake')!.parameter).to.equal(pending.wake);
+  });
+
   it('asks for a later call when a stage of a long wait is over', async () => {
     const { state, pending } = fixture('performing');
     await host.setState('woken', state);
     await host.deliver('woken', 'wake', pending.wake);
-    expect(host.sent.map(({ delay }) => Number(delay) > 0)).to.deep.equal([true]);
+    expect(
+      host.sent.flatMap(({ method, delay }) => (method === 'wake' ? Number(delay) > 0 : [])),
+    ).to.deep.equal([true]);
   });
 });

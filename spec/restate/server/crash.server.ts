@@ -1,8 +1,9 @@
 import { expect } from 'chai';
 import { MachineClient } from 'hsmith/restate';
 import type { Order } from '../../../samples/durable-orders/order.js';
-import { until } from '../../../samples/durable-orders/processes.js';
-import { inParallel, ingress, withRestate } from './support.js';
+import { until } from '../../../samples/durable-orders/until.js';
+import { inParallel } from '../../durable/in-parallel.js';
+import { ingress, withRestate } from './support.js';
 
 const ORDERS = 200;
 const SKUS = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h'];

@@ -1,10 +1,11 @@
 import { deepStrictEqual } from 'node:assert';
 import { expect } from 'chai';
 import { MachineClient } from 'hsmith/restate';
-import { ADMIN, INGRESS, until } from '../../../samples/durable-orders/processes.js';
+import { INGRESS } from '../../../samples/durable-orders/processes.js';
+import { until } from '../../../samples/durable-orders/until.js';
 import { failureOf } from '../../support/index.js';
-import type { Probe } from '../probe.js';
-import { ingress, withRestate } from './support.js';
+import type { Probe } from '../../durable/probe.js';
+import { ingress, operate, post, withRestate } from './support.js';
 
 const probe = (key: string) => new MachineClient<Probe>(ingress, 'Probe', key);
 const notesOf = async (key: string) => (await probe(key).state()).fields.notes!;
@@ -18,12 +19,6 @@ const witnessed = (key: string, what: string) =>
       what,
     30_000,
   );
-
-async function post(url: string, body: string) {
-  const headers = { 'content-type': 'application/json', accept: 'application/json' };
-  const response = await fetch(url, { method: 'POST', headers, body, signal: AbortSignal.timeout(30_000) });
-  return { status: response.status, text: await response.text() };
-}
 
 describe('a machine on a Restate server', () => {
   const processes = withRestate();
@@ -80,7 +75,15 @@ describe('a machine on a Restate server', () => {
   });
 
   it('lets no caller send a time-out or a result', async () => {
-    for (const handler of ['wake', 'perform', 'conclude', 'wake/send', 'conclude/send']) {
+    for (const handler of [
+      'wake',
+      'perform',
+      'conclude',
+      'retry',
+      'isRunning',
+      'wake/send',
+      'conclude/send',
+    ]) {
       const { status, text } = await post(`${INGRESS}/Probe/private/${handler}`, '1');
       expect([status, /not public/.test(text)], text).to.deep.equal([400, true]);
     }
@@ -119,11 +122,7 @@ describe('a machine on a Restate server', () => {
   it('rejects an activity that an operator cancels', async () => {
     await probe('cancelled').dispatch('work', 'hang');
     await witnessed('cancelled', 'began');
-    const query = "SELECT id FROM sys_invocation WHERE target = 'Probe/cancelled/perform'";
-    const { rows } = JSON.parse((await post(`${ADMIN}/query`, JSON.stringify({ query }))).text) as {
-      rows: { id: string }[];
-    };
-    await fetch(`${ADMIN}/invocations/${rows[0].id}/cancel`, { method: 'PATCH' });
+    await operate('cancel', 'Probe/cancelled/perform');
     expect(String((await noted('cancelled', 1))[0])).to.match(/cancel/i);
   });
 

@@ -1,5 +1,6 @@
 import { MachineClient } from 'hsmith/restate';
-import { ADMIN, until } from '../../../samples/durable-orders/processes.js';
+import { ADMIN } from '../../../samples/durable-orders/processes.js';
+import { until } from '../../../samples/durable-orders/until.js';
 import type { Parcel } from '../fixtures/parcel.js';
 import { goesOnFromReleasedKeys } from '../released-keys.js';
 import { ingress, withRestate } from './support.js';

@@ -3,7 +3,7 @@ import * as restate from '@restatedev/restate-sdk';
 import { machineObject } from 'hsmith/restate';
 import { Order, pretendShop } from '../../../samples/durable-orders/order.js';
 import { Parcel } from '../fixtures/parcel.js';
-import { Probe, witnessed } from '../probe.js';
+import { Probe, witnessed } from '../../durable/probe.js';
 
 const HOUR = 3_600_000;
 // Short, so that the tests do not sit out a long back-off after a restart.

@@ -3,7 +3,8 @@ import { strictEqual } from 'node:assert';
 import { cpus, loadavg } from 'node:os';
 import { MachineClient } from 'hsmith/restate';
 import type { Order } from '../../../samples/durable-orders/order.js';
-import { inParallel, ingress, testProcesses } from './support.js';
+import { inParallel } from '../../durable/in-parallel.js';
+import { ingress, testProcesses } from './support.js';
 
 const [KEYS, IN_FLIGHT, EVENTS, ROUNDS] = [200, 64, 2000, 5];
 

@@ -1,35 +1,36 @@
-// All that needs no server. The rest is in server/.
 import { expect } from 'chai';
-import * as restate from '@restatedev/restate-sdk';
 import { HsmError, defineMachine, from, within, type Self } from 'hsmith';
-import { MachineClient, machineObject } from 'hsmith/restate';
-import { decode } from '../../lib/persist/values.js';
-import { conclude, perform } from '../../lib/restate/activities.js';
-import { dispatch, inspect } from '../../lib/restate/requests.js';
-import { Visit, type Options, type Stored } from '../../lib/restate/visit.js';
-import { failureOf, flush, gate, machine, thrownBy } from '../support/index.js';
-import { Probe, type Work } from './probe.js';
+import { perform } from '../../lib/durable/activities.js';
+import { inspect } from '../../lib/durable/inspect.js';
+import { handle } from '../../lib/durable/messages.js';
+import type { Options } from '../../lib/durable/options.js';
+import { failedSave, nextAttemptAt } from '../../lib/durable/retries.js';
+import type { Stored } from '../../lib/durable/stored.js';
+import { failureOf, flush, gate, machine } from '../support/index.js';
+import { Probe, witnessed, type Work } from './probe.js';
 
 const HOUR = 3_600_000;
 const options: Options = { name: 'Probe', create: (key) => new Probe(key) };
+const dispatch = (own: Options, before: Stored | null, request: unknown) =>
+  handle(own, 'k', before, { kind: 'event', request }, true);
+const started = async (own: Options) => (await handle(own, 'k', null, { kind: 'start' }, true)).stored;
+const conclude = (own: Options, before: Stored, id: number, ending: string | null) =>
+  handle(own, 'k', before, { kind: 'result', id, ending }, false);
 const send = (before: Stored | null, event: string, payload?: unknown) =>
-  dispatch(new Visit(options, 'k', before), { event, payload });
+  dispatch(options, before, { event, payload });
 const after = async (before: Stored | null, event: string, payload?: unknown) =>
   (await send(before, event, payload)).stored;
 const fieldsOf = (stored: Stored) =>
-  decode(inspect(options, 'k', stored).encoded) as Pick<Probe, 'notes' | 'progress'>;
+  inspect(options, 'k', stored).fields as unknown as Pick<Probe, 'notes' | 'progress'>;
+const woken = async (before: Stored) =>
+  (await handle(options, 'k', before, { kind: 'wake', at: before.wakeAt! }, false)).stored;
 
-async function woken(before: Stored): Promise<Stored> {
-  const visit = new Visit(options, 'k', before, before.wakeAt!);
-  return (await visit.end(visit.begin())).stored;
-}
+const ending = async (stored: Stored, own = options) =>
+  (await perform(own, 'k', stored, stored.running[0], new AbortController().signal))!;
+const concluded = async (stored: Stored, id: number, text: string | null) =>
+  (await conclude(options, stored, id, text)).stored;
 
-const ending = async (stored: Stored) =>
-  (await perform(options, 'k', stored, stored.running[0], new AbortController().signal))!;
-const concluded = async (stored: Stored, id: number, text: string) =>
-  (await conclude(new Visit(options, 'k', stored), id, text)).stored;
-
-describe('a visit to a stored machine', () => {
+describe('a message for a stored machine', () => {
   it('starts a new key, and says whether the event was taken', async () => {
     const { reply, stored } = await send(null, 'end');
     expect(reply).to.deep.equal({ taken: true, status: 'done', activeStates: ['Ended'] });
@@ -56,32 +57,30 @@ describe('a visit to a stored machine', () => {
   ] as unknown[];
   for (const request of malformed) {
     it(`refuses ${JSON.stringify(request)}`, async () => {
-      expect((await failureOf(() => dispatch(new Visit(options, 'k', null), request))).code).to.equal(
-        'INVALID_REQUEST',
-      );
+      expect((await failureOf(() => dispatch(options, null, request))).code).to.equal('INVALID_REQUEST');
     });
   }
 
   it("refuses the engine's own events before it starts anything", async () => {
-    for (const event of ['after delay', 'resolved labour', 'tick', 'stop', 'constructor']) {
-      const visit = new Visit(options, 'k', null);
-      expect((await failureOf(() => dispatch(visit, { event }))).code).to.equal('UNKNOWN_EVENT');
-      expect(visit.hsm.status).to.equal('idle');
+    let entries = 0;
+    const create = () =>
+      machine('A', (m) => [
+        within(m.A)
+          .onEntry(() => void entries++)
+          .run(function labour() {
+            return flush();
+          }),
+        from(m.A).after(5).to(m.A),
+      ]);
+    for (const event of ['after 5', 'resolved labour', 'tick', 'stop', 'constructor']) {
+      const { code } = await failureOf(() => dispatch({ name: 'Test', create }, null, { event }));
+      expect([code, entries]).to.deep.equal(['UNKNOWN_EVENT', 0]);
     }
   });
 
   it('fires a time-out when woken, though its own clock is behind', async () => {
     const stored = await woken(await after(null, 'wait', HOUR));
     expect([fieldsOf(stored).notes, stored.wakeAt]).to.deep.equal([['time'], null]);
-  });
-
-  it('keeps a call that comes early enough, and then waits for the rest', async () => {
-    const first = await after(null, 'wait', HOUR);
-    const later = await after(first, 'wait', 2 * HOUR);
-    expect(later.wakeAt).to.equal(first.wakeAt);
-    const stored = await woken(later);
-    expect([fieldsOf(stored).notes, stored.wakeAt]).to.deep.equal([[], later.snapshot.timers[0].due]);
-    expect((await after(later, 'wait', HOUR / 2)).wakeAt).to.be.below(first.wakeAt!);
   });
 
   it('asks for no call beyond a year, and for none for a timer without end', async () => {
@@ -127,9 +126,9 @@ describe('a visit to a stored machine', () => {
     };
     const across = async (work: Work) => {
       const first = await after(null, 'work', work);
-      const { stored } = await conclude(new Visit(newer, 'k', first), first.running[0], await ending(first));
+      const { stored } = await conclude(newer, first, first.running[0], await ending(first));
       expect(stored.running).to.not.include(first.running[0]);
-      return [stored.running.length, decode(inspect(newer, 'k', stored).encoded)];
+      return [stored.running.length, inspect(newer, 'k', stored).fields];
     };
     expect(await across('meddle')).to.deep.equal([1, { notes: [], progress: 0 }]);
     expect(await across('quick')).to.deep.equal([0, { notes: [new Set(['quick'])], progress: 0 }]);
@@ -152,18 +151,17 @@ describe('a visit to a stored machine', () => {
     const finish = async (began: Options, before: Stored) => {
       const [id] = before.running;
       const text = (await perform(began, 'k', before, id, new AbortController().signal))!;
-      return (await conclude(new Visit(newer, 'k', before), id, text)).stored;
+      return (await conclude(newer, before, id, text)).stored;
     };
-    const visit = new Visit(older, 'k', null);
-    const repeating = await finish(older, (await visit.end(visit.begin())).stored);
-    expect(decode(inspect(newer, 'k', await finish(newer, repeating)).encoded)).to.deep.equal({
+    const repeating = await finish(older, await started(older));
+    expect(inspect(newer, 'k', await finish(newer, repeating)).fields).to.deep.equal({
       word: 'first',
     });
   });
 
   it('either stores the step of an event that an action sends later, or reports that it came too late', async () => {
     const fates = new Set<string>();
-    for (let turns = 0; turns < 12; turns++) {
+    for (let turns = 0; turns < 24; turns++) {
       const log: string[] = [];
       const over = gate();
       function ask(this: Self<object>) {
@@ -182,8 +180,7 @@ describe('a visit to a stored machine', () => {
             .to(m.C),
         ]);
       const onError = ({ code, event }: HsmError) => log.push(`${code} ${event}`);
-      const visit = new Visit({ name: 'Test', create, onError }, 'k', null);
-      const { snapshot } = (await dispatch(visit, { event: 'go' })).stored;
+      const { snapshot } = (await dispatch({ name: 'Test', create, onError }, null, { event: 'go' })).stored;
       await over.promise.then(flush);
       expect(snapshot.data).to.not.include('answer');
       fates.add([...snapshot.active, ...log].join());
@@ -203,12 +200,36 @@ describe('a visit to a stored machine', () => {
       create: () => machine('A heard', (m) => [within(m.A).run(listen)]),
       onError: ({ code, event }) => errors.push(`${code} ${event}`),
     };
-    const visit = new Visit(own, 'k', null);
-    const { stored } = await visit.end(visit.begin());
+    const stored = await started(own);
     await perform(own, 'k', stored, stored.running[0], new AbortController().signal);
     later.open();
     await flush();
     expect(errors).to.deep.equal(['ENDED heard']);
+  });
+
+  it('aborts and rejects an activity that outlasts its time', async () => {
+    const first = await after(null, 'work', 'hang');
+    const stored = await concluded(
+      first,
+      first.running[0],
+      await ending(first, { ...options, activityTimeout: 5 }),
+    );
+    expect(fieldsOf(stored).notes[0]).to.include({ code: 'TIMEOUT', member: 'labour' });
+    expect(witnessed.get('k')!.at(-1)).to.equal('aborted');
+  });
+
+  it('fails an action that outlasts its time', async () => {
+    const { failure } = await dispatch({ ...options, actionTimeout: 5 }, null, {
+      event: 'dawdle',
+      payload: 200,
+    });
+    expect(failure).to.match(/^ACTION_FAILED: .*actionTimeout of 5 ms/);
+  });
+
+  it('starts an activity again that the code which was to run it lacks', async () => {
+    const first = await after(null, 'work', 'quick');
+    const { running } = await concluded(first, first.running[0], null);
+    expect(running).to.have.length(1).and.not.to.include(first.running[0]);
   });
 
   it('migrates once', async () => {
@@ -217,46 +238,26 @@ describe('a visit to a stored machine', () => {
       migrate: { 2: ({ fields }) => void (fields.progress = (fields.progress as number) + 1) },
     };
     let stored = await after(null, 'rest');
-    for (const event of ['rest', 'rest'])
-      ({ stored } = await dispatch(new Visit(newer, 'k', stored), { event }));
-    expect(decode(inspect(newer, 'k', stored).encoded)).to.include({ progress: 1 });
+    for (const event of ['rest', 'rest']) ({ stored } = await dispatch(newer, stored, { event }));
+    expect(inspect(newer, 'k', stored).fields).to.include({ progress: 1 });
   });
 });
 
-describe('machineObject and MachineClient', () => {
-  it('say what to install, and what is missing', () => {
-    expect(thrownBy(() => machineObject(undefined as never, options)).message).to.include(
-      'npm install @restatedev/restate-sdk,',
-    );
-    expect(thrownBy(() => new MachineClient(undefined as never, 'Probe', 'k')).message).to.include(
-      'npm install @restatedev/restate-sdk-clients',
-    );
-    expect(thrownBy(() => machineObject(restate, { name: 'Probe' } as never)).code).to.equal(
-      'INVALID_ARGUMENT',
-    );
+describe('the retries of a message that waits for a fix', () => {
+  const times = (error: HsmError, count: number) => {
+    const list = [0];
+    while (list.length <= count) list.push(nextAttemptAt(error, 0, list.at(-1)!));
+    return list.slice(1).map((time) => time / 1000);
+  };
+
+  it('come after doubling waits, which are long if each runs actions', () => {
+    expect(times(new HsmError('X', ''), 10)).to.deep.equal([1, 2, 4, 8, 16, 32, 64, 120, 180, 240]);
+    expect(times(failedSave(new HsmError('X', '')), 3)).to.deep.equal([60, 120, 240]);
   });
 
-  it('refuse a key that would change the path, and a payload that cannot be sent', async () => {
-    const ingress = { call: () => expect.fail('called'), send: () => expect.fail('sent') };
-    for (const key of ['', '.', '..'])
-      expect(thrownBy(() => new MachineClient(ingress, 'Probe', key)).code).to.equal('INVALID_ARGUMENT');
-    const client = new MachineClient<Probe>(ingress, 'Probe', 'k');
-    expect((await failureOf(() => client.dispatch('note', () => 0))).code).to.equal('UNSAVEABLE_VALUE');
+  it('are not multiplied by attempts in between', () => {
+    expect([4000, 5000, 7999].map((now) => nextAttemptAt(new HsmError('X', ''), 0, now))).to.deep.equal([
+      8000, 8000, 8000,
+    ]);
   });
 });
-
-/** Never called: it is for the compiler. */
-export async function typesOfTheClient(client: MachineClient<Probe>): Promise<unknown> {
-  // @ts-expect-error There is no such event.
-  await client.dispatch('nap');
-  // @ts-expect-error The payload is missing.
-  await client.dispatch('wait');
-  // @ts-expect-error The payload is of the wrong type.
-  await client.sendEvent('wait', 'long');
-  const { activeStates, fields } = await client.state();
-  // @ts-expect-error There is no such state.
-  activeStates.includes('Napping');
-  // @ts-expect-error A state is no field.
-  void fields.Resting;
-  return fields.progress satisfies number | undefined;
-}

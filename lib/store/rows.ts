@@ -1,0 +1,56 @@
+// A machine as a row of hsmith_machines.
+import type { Position } from '../durable/protocol.js';
+import { activityChanges, type Outcome, type Stored } from '../durable/stored.js';
+import { HsmError, reasonOf } from '../errors/hsm-error.js';
+import type { Change } from './change.js';
+
+/** The column `summary`, which is all that a listing reads. */
+export interface Summary extends Position {
+  /** Every active state, which is what hsmith_states has for the key. */
+  readonly states: readonly string[];
+}
+
+/** Reads a column of JSON, which someone may have edited. */
+export function parseColumn<Value>(column: string, text: string, isSound: (value: Value) => boolean): Value {
+  try {
+    const value = JSON.parse(text) as Value;
+    if (isSound(value)) return value;
+    throw new Error('a part is missing');
+  } catch (cause) {
+    const message = `The key's column "${column}" is damaged (${reasonOf(cause)}). Restore the row, or delete the key.`;
+    throw new HsmError('INVALID_SNAPSHOT', message, { cause });
+  }
+}
+
+export function storedOf(data: string | null): Stored | null {
+  if (data === null) return null;
+  return parseColumn<Stored>('data', data, ({ serial, running }) => serial >= 0 && Array.isArray(running));
+}
+
+/** A damaged summary must not keep a key from being saved anew or deleted. */
+export function statesOf(summary: string | null): readonly string[] {
+  try {
+    return summary === null ? [] : [...(JSON.parse(summary) as Summary).states];
+  } catch {
+    return [];
+  }
+}
+
+/** What an outcome changes. This store runs as many of the new activities as it has room for. */
+export function changeOf(
+  summaryBefore: string | null,
+  before: Stored | null,
+  { stored, reply: { status, activeStates }, states }: Outcome,
+  room: number,
+): Change {
+  const summary = JSON.stringify({ status, activeStates, states } satisfies Summary);
+  const earlier = summary === summaryBefore ? states : statesOf(summaryBefore);
+  const { started, ended } = activityChanges(before, stored);
+  return {
+    machine: { summary, data: JSON.stringify(stored), dueAt: stored.wakeAt },
+    entered: states.filter((state) => !earlier.includes(state)),
+    left: earlier.filter((state) => !states.includes(state)),
+    started: started.map((id, index) => [id, index < room]),
+    ended,
+  };
+}

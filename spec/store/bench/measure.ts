@@ -1,0 +1,148 @@
+// The measurements. Each compares two sides in alternating rounds, and checks that the work was done.
+import { strictEqual } from 'node:assert';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { openStore, type Store } from 'hsmith/store';
+import { Order, pretendShop } from '../../../samples/durable-orders/order.js';
+import { inParallel } from '../../durable/in-parallel.js';
+import type { BenchDatabase, Engine, Request } from './databases.js';
+
+export const [IN_FLIGHT, ROUNDS, REQUESTS, WAKE_UPS, FEW, MANY, TOUCHED] = [
+  64, 7, 4000, 1000, 10_000, 1_000_000, 100_000,
+];
+const DAY = 24 * 3_600_000;
+
+/** The ratio of two sides in each round, and the rates of both. */
+export type Comparison = { ratios: number[]; rates: [number[], number[]] };
+
+const shop = (remindAfter: number) => pretendShop(remindAfter, 2 * DAY);
+const open = ({ forStore }: BenchDatabase, name = 'Order', remindAfter = DAY) =>
+  openStore(forStore, { name, create: (key) => new Order(key, shop(remindAfter)) });
+
+function adder(store: Store<Order>): Request {
+  return async (key) =>
+    strictEqual((await store.get(key).dispatch('add', { sku: 'atlas', cents: 1n })).taken, true);
+}
+
+/** Keys from all over a table, none of them twice until all have been given. */
+function scattered(count: number): () => string {
+  let last = 0;
+  return () => `order-${(last = (last + 618_041) % count)}`;
+}
+
+async function rateOf(request: Request, nextKey: () => string, count = REQUESTS): Promise<number> {
+  const start = performance.now();
+  await inParallel(count, IN_FLIGHT, () => request(nextKey()));
+  return (count * 1000) / (performance.now() - start);
+}
+
+/** The first round warms up, and does not count. The side that goes first changes each round. */
+async function compare(...sides: [() => Promise<number>, () => Promise<number>]): Promise<Comparison> {
+  const rates: Comparison['rates'] = [[], []];
+  for (let round = 0; round <= ROUNDS; round++) {
+    for (const side of round % 2 ? [0, 1] : [1, 0]) {
+      const rate = await sides[side]();
+      if (round > 0) rates[side].push(rate);
+    }
+  }
+  return { rates, ratios: rates[0].map((rate, round) => rate / rates[1][round]) };
+}
+
+/** A database of so many orders, each a copy of one that the store has saved, with two time-outs pending. */
+async function filled(engine: Engine, count: number): Promise<BenchDatabase> {
+  const database = await engine.create();
+  await using store = await open(database);
+  await adder(store)('order-0');
+  const numbers = `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count - 1})`;
+  await database.query(`${numbers} INSERT INTO hsmith_machines
+    SELECT machine, 'order-' || n, due_at, summary, data FROM hsmith_machines CROSS JOIN numbers`);
+  await database.query(
+    `INSERT INTO hsmith_states SELECT machine, 'Open', key FROM hsmith_machines WHERE key <> 'order-0'`,
+  );
+  await database.settle();
+  return database;
+}
+
+/** The store's rate over that of a bare read and update. */
+export async function throughput(engine: Engine): Promise<Comparison> {
+  const database = await filled(engine, FEW);
+  await database.query(
+    'CREATE TABLE bare (key text PRIMARY KEY, count integer NOT NULL, data text NOT NULL)',
+  );
+  await database.query('INSERT INTO bare SELECT key, 0, data FROM hsmith_machines');
+  const store = await open(database);
+  const [ways, storeKeys, bareKeys] = [database.bareRequests(), scattered(FEW), scattered(FEW)];
+  const comparison = await compare(
+    () => rateOf(adder(store), storeKeys),
+    async () => {
+      let best = 0;
+      for (const way of ways) best = Math.max(best, await rateOf(way, bareKeys));
+      return best;
+    },
+  );
+  const [{ total }] = await database.query('SELECT sum(count) AS total FROM bare');
+  strictEqual(Number(total), ways.length * (ROUNDS + 1) * REQUESTS);
+  await store.close();
+  await database.close();
+  return comparison;
+}
+
+/** Makes some orders overdue, and gives the rate at which a store that is then opened finds and reminds them. */
+async function wakeUpRate(database: BenchDatabase, nextKey: () => string): Promise<number> {
+  const keys = Array.from({ length: WAKE_UPS }, nextKey);
+  const model = await open(database, 'Model', 50);
+  await model.delete('model');
+  await model.get('model').start();
+  await model.close();
+  const column = (name: string) =>
+    `${name} = (SELECT ${name} FROM hsmith_machines WHERE machine = 'Model' AND key = 'model')`;
+  await database.query(`UPDATE hsmith_machines SET ${column('data')}, ${column('due_at')}
+    WHERE machine = 'Order' AND key IN ('${keys.join("', '")}')`);
+  await sleep(60);
+
+  const start = performance.now();
+  await using store = await open(database);
+  const overdue = `SELECT 1 FROM hsmith_machines WHERE machine = 'Order' AND due_at < ${Date.now()} ORDER BY due_at LIMIT 1`;
+  while ((await database.query(overdue)).length > 0) await sleep(5);
+  const rate = (WAKE_UPS * 1000) / (performance.now() - start);
+  const states = await Promise.all(keys.map((key) => store.get(key).state()));
+  strictEqual(states.filter(({ fields }) => fields.reminders?.length === 1).length, WAKE_UPS);
+  return rate;
+}
+
+async function memoryInUse(): Promise<NodeJS.MemoryUsage> {
+  // A driver's own memory is freed by finalizers, which run some time after a collection.
+  for (let count = 0; count < 3; count++) await sleep(50, gc!());
+  return process.memoryUsage();
+}
+
+export interface Scaling {
+  /** The rates with few machines over those with many, which is how many times the cost has grown. */
+  readonly request: Comparison;
+  readonly wakeUp: Comparison;
+  /** What one store holds after requests for `FEW` different keys, and after `TOUCHED`. */
+  readonly memory: [NodeJS.MemoryUsage, NodeJS.MemoryUsage];
+}
+
+export async function scaling(engine: Engine): Promise<Scaling> {
+  const [few, many] = [await filled(engine, FEW), await filled(engine, MANY)];
+  const [fewKeys, manyKeys] = [scattered(FEW), scattered(MANY)];
+  const wakeUp = await compare(
+    () => wakeUpRate(few, fewKeys),
+    () => wakeUpRate(many, manyKeys),
+  );
+  const [small, large] = [await open(few), await open(many)];
+  const request = await compare(
+    () => rateOf(adder(small), fewKeys),
+    () => rateOf(adder(large), manyKeys),
+  );
+  await Promise.all([small.close(), large.close()]);
+
+  const store = await open(many);
+  await rateOf(adder(store), manyKeys, FEW);
+  const before = await memoryInUse();
+  await rateOf(adder(store), manyKeys, TOUCHED - FEW);
+  const after = await memoryInUse();
+  await store.close();
+  await Promise.all([few.close(), many.close()]);
+  return { request, wakeUp, memory: [before, after] };
+}
