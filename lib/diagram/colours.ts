@@ -1,3 +1,5 @@
+import type { Box } from './figure.js';
+
 /** Fixed, so that a picture reads the same on a light or a dark page. */
 export const COLOURS = {
   text: '#1f2937',
@@ -12,3 +14,9 @@ export const COLOURS = {
   activeOnYellow: '#fbbf24',
   activeLine: '#b45309',
 } as const;
+
+export function fillOf({ states, active, parent, outside }: Box): string {
+  if (active) return states.length > 0 ? COLOURS.activeComposite : COLOURS.active;
+  if (!parent || outside) return COLOURS.paper;
+  return states.length > 0 ? COLOURS.composite : COLOURS.state;
+}

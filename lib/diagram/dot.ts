@@ -1,15 +1,14 @@
 import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
-import { COLOURS } from './colours.js';
-import { Figure, isRegion, type Arrow, type Box } from './figure.js';
+import { COLOURS, fillOf } from './colours.js';
+import { Figure, classesOf, isRegion, type Arrow, type Box } from './figure.js';
 import { Flow, topOf } from './flow.js';
 import { subjectOf, type DiagramOptions } from './subject.js';
+import { widthOf } from './text-size.js';
 import { wrap } from './words.js';
 
 type Attributes = Record<string, string | number | false | undefined>;
 
 const FONT = { fontname: 'Helvetica', fontcolor: COLOURS.text };
-const WIDE =
-  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Extended_Pictographic}\u3000-\u30ff\uff00-\uff60]/u;
 
 /** Text for an HTML-like label, in which Graphviz also expands backslashes. */
 function escape(text: string): string {
@@ -27,18 +26,11 @@ function list(attributes: Attributes): string {
   return `[${pairs.join(', ')}]`;
 }
 
-/** A generous guess at the width of a character, in ems. */
-function widthOf(character: string): number {
-  if (WIDE.test(character)) return 1.1;
-  return /\p{Lu}/u.test(character) ? 0.85 : 0.62;
-}
-
 /** A row of a label. Graphviz in WebAssembly can measure and centre only ASCII, so other text is given room. */
 function cell(line: string, size: number, markup: (text: string) => string, align = 'center'): string {
-  const ems = [...line].reduce((sum, character) => sum + widthOf(character), 0);
   const place = /^[ -~]*$/.test(line)
     ? `align="${align}"`
-    : `align="left" width="${String(Math.ceil(size * ems))}"`;
+    : `align="left" width="${String(widthOf(line, size, true))}"`;
   return `<tr><td ${place}>${markup(escape(line))}</td></tr>`;
 }
 
@@ -52,22 +44,18 @@ function labelOf(box: Box): string {
     ...wrap(box.title).map((line) =>
       cell(line, 13, (text) => `<b>${text}</b>`, box.states.length ? 'left' : 'center'),
     ),
-    ...box.notes.map((line) => cell(line, 10, note, 'left')),
+    ...box.notes.flat().map((line) => cell(line, 10, note, 'left')),
   ]);
   return `<${label}>`;
 }
 
 function stateLook(box: Box): Attributes {
-  const composite = box.states.length > 0;
-  const [plain, lit] = composite
-    ? [COLOURS.composite, COLOURS.activeComposite]
-    : [COLOURS.state, COLOURS.active];
   return {
     id: `state-${box.key}`,
-    class: `state ${box.kind}${box.active ? ' active' : ''}`,
+    class: classesOf(box),
     label: labelOf(box),
-    style: `rounded,filled${isRegion(box) ? ',dashed' : ''}`,
-    fillcolor: box.active ? lit : box.parent ? plain : COLOURS.paper,
+    style: `rounded,filled${box.outside ? ',dotted' : isRegion(box) ? ',dashed' : ''}`,
+    fillcolor: fillOf(box),
     color: box.active ? COLOURS.activeLine : COLOURS.line,
     penwidth: box.active ? 2 : 1,
     peripheries: box.kind === 'final' && 2,

@@ -1,7 +1,8 @@
 // A chart as boxes and arrows. It decides what is drawn; each format only spells it.
 import type { StateInfo } from '../chart/chart-info.js';
-import type { RowInfo, TargetInfo } from '../chart/row-info.js';
+import type { TargetInfo } from '../chart/row-info.js';
 import { Keys } from './keys.js';
+import { partOf, type PartRow } from './part.js';
 import type { Subject } from './subject.js';
 import { behaviourOf, oneLine, phrasesOf, wrap } from './words.js';
 
@@ -13,9 +14,12 @@ export interface Box {
   readonly key: string;
   readonly kind: StateInfo['kind'] | Mark;
   readonly title: string;
-  /** Lines under the title: entry and exit actions, rows without a target, and the like. */
-  readonly notes: string[];
+  /** The lines of each note under the title: entry and exit actions, rows without a target, and the like. */
+  readonly notes: string[][];
   readonly active: boolean;
+  /** Whether it hides the states inside it, and whether it lies outside the state that is drawn. */
+  readonly folded?: boolean;
+  readonly outside?: boolean;
   readonly parent: Box | undefined;
   readonly states: Box[];
   readonly marks: Box[];
@@ -61,6 +65,13 @@ export function isRegion(box: Box): boolean {
   return box.parent?.kind === 'orthogonal' && box.parent.states.includes(box);
 }
 
+/** The classes of a state's group in SVG. */
+export function classesOf({ kind, active, folded, outside }: Box): string {
+  return ['state', kind, active && 'active', folded && 'folded', outside && 'outside']
+    .filter(Boolean)
+    .join(' ');
+}
+
 export class Figure {
   readonly root: Box;
   /** The box of each state, by id. */
@@ -69,20 +80,22 @@ export class Figure {
   readonly #marks = new Map<string, Box>();
   readonly #keys = new Keys();
 
-  constructor({ chart, active }: Subject) {
-    const states = [chart.root, ...chart.states];
+  constructor({ chart, active, view }: Subject) {
+    const { states, rows } = partOf(chart, view);
     // States choose their keys first, so that a state named like its machine keeps its name.
-    const keys = chart.states.map(({ id }) => this.#keys.take(id));
+    const keys = states.slice(1).map(({ id }) => this.#keys.take(id));
     keys.unshift(this.#keys.take(chart.name));
-    const titles = titlesOf(chart.states);
+    const titles = titlesOf(states.slice(1));
     states.forEach((state, index) => {
       const parent = state.parent === undefined ? undefined : this.#box(state.parent);
       const box: Box = {
         key: keys[index],
         kind: state.kind,
         title: oneLine(titles.get(state.id) ?? chart.name) || '(unnamed)',
-        notes: behaviourOf(state).flatMap((phrase) => wrap(phrase)),
+        notes: behaviourOf(state).map((phrase) => wrap(phrase)),
         active: active.has(state.id),
+        folded: state.hides !== undefined,
+        outside: state.outside === true,
         parent,
         states: [],
         marks: [],
@@ -94,13 +107,16 @@ export class Figure {
     for (const { id, initial } of states) {
       if (initial.length > 0) this.#lead(this.#mark(this.#box(id), 'initial'), initial);
     }
-    chart.rows.forEach((row, index) => {
-      this.#addRow(row, index);
-    });
+    for (const row of rows) this.#addRow(row);
   }
 
   get arrows(): Arrow[] {
     return [...this.#arrows.values()];
+  }
+
+  /** Its states and arrows, counted together. */
+  get size(): number {
+    return this.boxes.size - 1 + this.#arrows.size;
   }
 
   #box(id: string): Box {
@@ -165,11 +181,11 @@ export class Figure {
     return inward ? this.#mark(source, 'any', 'any state') : source;
   }
 
-  #addRow(row: RowInfo, index: number): void {
+  #addRow(row: PartRow): void {
     const source = this.#box(row.source);
-    const label = wrap(...phrasesOf(row));
+    const label = [...wrap(...phrasesOf(row)), ...wrap(...row.remarks)];
     if (row.targets.length === 0) {
-      source.notes.push(...label);
+      source.notes.push(label);
       return;
     }
     // An arrow that stays inside a box cannot show that the box is left on the way, so its label says so.
@@ -184,7 +200,7 @@ export class Figure {
     if (left) label.push(...wrap(`(re-enters ${left.title})`));
     const arrow = this.#lead(source, row.targets);
     arrow.labels.push(label);
-    arrow.rows.push(index);
+    arrow.rows.push(row.place);
   }
 }
 

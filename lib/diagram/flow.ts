@@ -49,7 +49,10 @@ export class Flow {
   /** The upper and the lower end. All arrows between two composite states agree on which is above. */
   endsOf(arrow: Arrow): [Box, Box] {
     const [from, to] = outerEnds(arrow);
-    const downward = from.kind === 'any' || (this.#order.get(from) ?? 0) <= (this.#order.get(to) ?? 0);
+    const downward =
+      from.kind === 'any' ||
+      from.kind === 'initial' ||
+      (this.#order.get(from) ?? 0) <= (this.#order.get(to) ?? 0);
     return downward ? [arrow.from, arrow.to] : [arrow.to, arrow.from];
   }
 

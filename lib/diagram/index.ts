@@ -7,5 +7,5 @@ export { toDot } from './dot.js';
 export { toMermaid } from './mermaid.js';
 export { toPlantUml } from './plantuml.js';
 export type { DiagramOptions } from './subject.js';
-export { toSvg } from './svg.js';
+export { toSvg, type SvgOptions } from './svg.js';
 export { toTable } from './table.js';

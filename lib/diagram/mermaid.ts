@@ -48,11 +48,12 @@ export function toMermaid(machine: MachineClass | HsmDefinition, options?: Diagr
     canDivide: (box) => box.notes.length === 0,
     label: lines,
     declare(box: Box, inside, divided) {
-      const { key, kind, notes } = box;
+      const { key, kind } = box;
+      const notes = box.notes.flat();
       if (kind === 'fork') return [`state ${key} <<fork>>`];
       if (box.active) style(inside ? 'around' : 'active', key);
       if (isRegion(box)) style('region', key);
-      if (kind === 'any' || kind === 'initial' || kind === 'history') style('mark', key);
+      if (box.outside || kind === 'any' || kind === 'initial' || kind === 'history') style('mark', key);
       const head = `state "${escape(headingOf(box, divided))}" as ${key}`;
       if (!inside) return notes.length > 0 ? [head, `${key} : ${lines(notes)}`] : [head];
       if (notes.length === 0) return [`${head} {`, ...indent(inside), '}'];

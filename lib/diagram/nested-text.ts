@@ -32,20 +32,39 @@ function nameWithin(outer: Box, box: Box): string {
  * cross a `--`. So arrows stop at borders, and their labels name the states that they are really from and to.
  */
 function stopAtBorders(arrows: Arrow[]): Arrow[] {
-  const stopped = new Map<string, Arrow>();
-  for (const arrow of arrows) {
-    const [from, to] = outerEnds(arrow);
-    const ends = [
-      ...(from === arrow.from ? [] : [`(from ${nameWithin(from, arrow.from)})`]),
-      ...(to === arrow.to ? [] : [`(to ${nameWithin(to, arrow.to)})`]),
-    ];
-    const labels = (arrow.labels.length > 0 ? arrow.labels : [[]])
-      .map((label) => [...label, ...wrap(...ends)])
-      .filter((label) => label.length > 0);
-    const key = `${from.key}-${to.key}`;
-    stopped.set(key, { ...arrow, key, from, to, labels: [...(stopped.get(key)?.labels ?? []), ...labels] });
-  }
-  return [...stopped.values()];
+  const alike = new Map<string, Arrow[]>();
+  for (const arrow of arrows)
+    append(
+      alike,
+      outerEnds(arrow)
+        .map(({ key }) => key)
+        .join('-'),
+      arrow,
+    );
+  return [...alike].map(([key, merged]) => {
+    const [from, to] = outerEnds(merged[0]);
+    const trueEnds = (word: string, outer: Box, ends: Box[]): string[] => {
+      const names = ends.filter((end) => end !== outer).map((end) => nameWithin(outer, end));
+      return names.length > 0 ? [`(${word} ${names.join(' and ')})`] : [];
+    };
+    // The arrows from a fork are all taken together. Any others are alternatives.
+    const labels =
+      from.kind === 'fork'
+        ? [
+            wrap(
+              ...trueEnds(
+                'to',
+                to,
+                merged.map((arrow) => arrow.to),
+              ),
+            ),
+          ]
+        : merged.flatMap((arrow) => {
+            const ends = wrap(...trueEnds('from', from, [arrow.from]), ...trueEnds('to', to, [arrow.to]));
+            return (arrow.labels.length > 0 ? arrow.labels : [[]]).map((label) => [...label, ...ends]);
+          });
+    return { ...merged[0], key, from, to, labels: labels.filter((label) => label.length > 0) };
+  });
 }
 
 /** Neither language can rule off the rows that share an arrow, and a bare line would read as the rest of the last. */

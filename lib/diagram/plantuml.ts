@@ -24,9 +24,9 @@ const DIALECT: Dialect = {
     if (kind === 'fork') return [`state ${key} <<fork>>`];
     if (kind === 'history') return [`state "${title}" as ${key} <<history${title.slice(1)}>>`];
     const fill = box.active ? ` ${inside ? COLOURS.active : COLOURS.activeOnYellow}` : '';
-    const border = kind === 'any' || kind === 'initial' ? ' ##[dotted]' : '';
+    const border = box.outside || kind === 'any' || kind === 'initial' ? ' ##[dotted]' : '';
     const head = `state "${escape(headingOf(box, divided))}" as ${key}${fill}${border}`;
-    const notes = box.notes.map((note) => `${key} : ${escape(note)}`);
+    const notes = box.notes.flat().map((note) => `${key} : ${escape(note)}`);
     return inside ? [`${head} {`, ...indent(inside), '}', ...notes] : [head, ...notes];
   },
 };

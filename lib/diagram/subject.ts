@@ -3,11 +3,16 @@ import { HsmError } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
 import { soundChartOf } from '../reader/chart-of.js';
 import { labelledChartOf, type LabelledChart } from './labelled-chart.js';
+import { foldedAt, type View } from './part.js';
 
 /** The options of every format. */
 export interface DiagramOptions {
   /** The ids of states to highlight, such as `hsm.activeStates`. The states around them are highlighted too. */
   readonly active?: readonly string[] | undefined;
+  /** The id of a state. Only it and its inside are drawn, with the states that its transitions come from or lead to. */
+  readonly state?: string | undefined;
+  /** How many levels of states to draw, counted from `state` or the machine. Deeper ones are folded away. */
+  readonly depth?: number | undefined;
 }
 
 /** What is to be drawn. @internal */
@@ -15,6 +20,13 @@ export interface Subject {
   readonly chart: LabelledChart;
   /** The highlighted states and their ancestors, without the root. */
   readonly active: ReadonlySet<string>;
+  readonly view: View;
+}
+
+/** Checks an option that counts something. @internal */
+export function requireCount(name: string, value: number | undefined): void {
+  if (value === undefined || (value >= 1 && (Number.isInteger(value) || value === Infinity))) return;
+  throw new HsmError('INVALID_ARGUMENT', `{ ${name} } must be a whole number from 1 up.`);
 }
 
 /** Checks the arguments that all formats take. @internal */
@@ -36,13 +48,17 @@ export function subjectOf(
     throw new HsmError('INVALID_ARGUMENT', 'active must be an array of state ids, such as hsm.activeStates.');
   }
   const parents = new Map(chart.states.map(({ id, parent }) => [id, parent]));
-  const active = new Set<string>();
-  for (const id of ids) {
-    if (!parents.has(id)) {
-      const message = `${chart.name} has no state "${id}".${suggest(id, parents.keys())}`;
-      throw new HsmError('UNKNOWN_STATE', message, { state: id });
-    }
-    for (let each: string | undefined = id; each; each = parents.get(each)) active.add(each);
+  const { state = '', depth } = options ?? {};
+  if (typeof state !== 'string')
+    throw new HsmError('INVALID_ARGUMENT', '{ state } must be the id of a state.');
+  requireCount('depth', depth);
+  const unknown = [...ids, ...(state ? [state] : [])].find((id) => !parents.has(id));
+  if (unknown !== undefined) {
+    const message = `${chart.name} has no state "${unknown}".${suggest(unknown, parents.keys())}`;
+    throw new HsmError('UNKNOWN_STATE', message, { state: unknown });
   }
-  return { chart, active };
+  const active = new Set<string>();
+  for (const id of ids)
+    for (let each: string | undefined = id; each; each = parents.get(each)) active.add(each);
+  return { chart, active, view: { state, folded: foldedAt(chart, state, depth ?? Infinity) } };
 }

@@ -1,4 +1,5 @@
 import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
+import { partOf } from './part.js';
 import { subjectOf, type DiagramOptions } from './subject.js';
 import { behaviourOf, guardsOf, oneLine, targetsOf, triggersOf } from './words.js';
 
@@ -27,27 +28,35 @@ function markdownTable(heads: string[], rows: string[][]): string {
  * Active states are bold.
  */
 export function toTable(machine: MachineClass | HsmDefinition, options?: DiagramOptions): string {
-  const { chart, active } = subjectOf(machine, options, 'full');
+  const { chart, active, view } = subjectOf(machine, options, 'full');
   const root = `(${chart.name})`;
   const stateCell = (id: string): string => (active.has(id) ? `**${escape(id)}**` : escape(id || root));
-  const rows = chart.rows.map((row) => [
-    stateCell(row.source),
-    ...[
-      triggersOf(row),
-      guardsOf(row),
-      row.actions.join(', '),
-      targetsOf(row.targets, root) + (row.local && row.source ? ' (local)' : ''),
-    ].map(escape),
-  ]);
-  const states = [chart.root, ...chart.states].map((state) => [
-    stateCell(state.id),
-    ...[
-      state.parent === undefined ? '' : state.parent || root,
-      state.kind,
-      targetsOf(state.initial, root),
-      behaviourOf(state).join('; '),
-    ].map(escape),
-  ]);
+  const part = partOf(chart, view);
+  const whole = new Map([chart.root, ...chart.states].map((state) => [state.id, state]));
+  // A table has room for the true ends of a row, and the true parent of a state.
+  const rows = part.rows
+    .map(({ place }) => chart.rows[place])
+    .map((row) => [
+      stateCell(row.source),
+      ...[
+        triggersOf(row),
+        guardsOf(row),
+        row.actions.join(', '),
+        targetsOf(row.targets, root) + (row.local && row.source ? ' (local)' : ''),
+      ].map(escape),
+    ]);
+  const states = part.states
+    .filter(({ id, outside }) => !outside && (id || !view.state))
+    .map((state) => ({ ...state, ...whole.get(state.id) }))
+    .map((state) => [
+      stateCell(state.id),
+      ...[
+        state.parent === undefined ? '' : state.parent || root,
+        state.kind,
+        targetsOf(state.initial, root),
+        behaviourOf(state).join('; '),
+      ].map(escape),
+    ]);
   return [
     markdownTable(['From', 'Event', 'Guard', 'Action', 'To'], rows),
     markdownTable(['State', 'Inside', 'Kind', 'Starts in', 'Behaviour'], states),

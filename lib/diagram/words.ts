@@ -1,8 +1,8 @@
 // What a row or a state is called, in UML's notation. Every format says it in these words.
 import type { RowInfo, TargetInfo, TriggerInfo } from '../chart/row-info.js';
-import type { LabelledState } from './labelled-chart.js';
+import type { PartState } from './part.js';
 
-const LINE_LENGTH = 34;
+const LINE_LENGTH = { least: 34, most: 90 };
 const WORD_PIECES = /.{1,60}/gu;
 
 /** Text on one line, with the characters that XML cannot hold, or that reorder text, spelt out. */
@@ -16,11 +16,21 @@ export function oneLine(text: string): string {
     );
 }
 
+/** Text for HTML or XML, in an element or an attribute. */
+export function escapeMarkup(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${String(character.charCodeAt(0))};`);
+}
+
 /** Text as short lines. It breaks before the guards and actions of a row by choice, and else between words. */
 export function wrap(...phrases: string[]): string[] {
   const lines: string[] = [];
+  // A long script makes a block, not a column.
+  const length = Math.min(
+    Math.max(LINE_LENGTH.least, 3 * Math.sqrt(phrases.join('').length)),
+    LINE_LENGTH.most,
+  );
   const fits = (text: string): boolean =>
-    lines.length > 0 && lines[lines.length - 1].length + text.length < LINE_LENGTH;
+    lines.length > 0 && lines[lines.length - 1].length + text.length < length;
   for (const phrase of phrases.map(oneLine)) {
     let fresh = !fits(phrase);
     for (const word of phrase.split(' ').flatMap((each) => each.match(WORD_PIECES) ?? [])) {
@@ -33,7 +43,8 @@ export function wrap(...phrases: string[]): string[] {
   return lines;
 }
 
-function triggerWords({ kind, name }: TriggerInfo): string {
+function triggerWords({ kind, name, fromChild }: TriggerInfo): string {
+  if (fromChild) return name;
   if (kind === 'any') return 'any event';
   if (kind === 'error') return 'on error';
   if (kind === 'done') return 'on done';
@@ -74,7 +85,7 @@ export function targetsOf(targets: readonly TargetInfo[], root: string): string 
 }
 
 /** What a state does apart from its rows, one phrase for each kind of thing. */
-export function behaviourOf(state: LabelledState): string[] {
+export function behaviourOf(state: PartState): string[] {
   const kinds: [string, readonly string[]][] = [
     ['entry /', state.onEntry],
     ['exit /', state.onExit],
@@ -88,5 +99,6 @@ export function behaviourOf(state: LabelledState): string[] {
   return [
     ...(state.data ? ['has data'] : []),
     ...kinds.filter(([, names]) => names.length > 0).map(([kind, names]) => `${kind} ${names.join(', ')}`),
+    ...(state.hides ? [`(${String(state.hides)} ${state.hides === 1 ? 'state' : 'states'} inside)`] : []),
   ];
 }

@@ -1,14 +1,14 @@
+import type { showPicture } from './browser-picture.js';
 import type { showFamily } from './browser-tree.js';
-import type { Command, NamedText, Position, Setup, StepRecord, Update } from './protocol.js';
+import type { Command, NamedText, Setup, StepRecord, Update } from './protocol.js';
 
 /**
  * The page's script. It is sent to the browser as its own source text, so it may use nothing outside itself.
  * All that it shows goes in as text, never as HTML.
  */
-export function runPage(family: typeof showFamily): void {
+export function runPage(picture: typeof showPicture, family: typeof showFamily): void {
   const find = <T extends HTMLElement = HTMLButtonElement>(id: string): T => document.getElementById(id) as T;
   const setup = JSON.parse(find<HTMLDataElement>('setup').value) as Setup;
-  const boxesOf = new Map(setup.states);
   const log = find('log');
   const timeFormat = new Intl.DateTimeFormat('en-GB', {
     hour: '2-digit',
@@ -63,7 +63,7 @@ export function runPage(family: typeof showFamily): void {
   }
 
   function itemOf(step: StepRecord): HTMLElement {
-    const rowText = (row: number): string => setup.rows[row]?.text ?? 'a row';
+    const rowText = (row: number): string => setup.rows[row] ?? 'a row';
     const head = [
       make('span', 'number', String(step.number)),
       make('strong', '', step.event),
@@ -103,15 +103,6 @@ export function runPage(family: typeof showFamily): void {
     for (const { item } of listed.splice(0, listed.length - setup.maxSteps)) item.parentElement?.remove();
   }
 
-  function light({ active }: Position, step: StepRecord | undefined): void {
-    const ids = [
-      ...active.flatMap((id) => boxesOf.get(id) ?? []),
-      ...(step?.taken.flatMap((row) => setup.rows[row]?.arrow ?? []) ?? []),
-    ];
-    for (const element of document.querySelectorAll('.lit')) element.classList.remove('lit');
-    for (const id of ids) document.getElementById(id)?.classList.add('lit');
-  }
-
   async function send(command: Command): Promise<void> {
     try {
       const response = await fetch(urlOf('/commands'), {
@@ -146,7 +137,9 @@ export function runPage(family: typeof showFamily): void {
   find('emits').append(...setup.emits.map((event) => buttonFor('emit', event)));
   find('outward').hidden = setup.emits.length === 0;
 
-  const refreshTree = family({ setup, find, make, urlOf, sendWithPayload, complain });
+  const tools = { setup, find, make, urlOf, sendWithPayload, complain };
+  const light = picture(tools);
+  const refreshTree = family(tools);
   const hasFamily = (): boolean => setup.sets.length > 0 && connected && now?.status === 'running';
   // A child's step is none of its parent's, so no update tells of it.
   setInterval(() => {
@@ -192,7 +185,7 @@ export function runPage(family: typeof showFamily): void {
     showControls(now);
     const position = viewed?.step ?? now;
     const status = connected || viewed ? position.status : 'disconnected';
-    light(position, viewed?.step ?? newest);
+    light(position.active, (viewed?.step ?? newest)?.taken ?? []);
     document.body.classList.toggle('past', viewed !== undefined);
     find('status').className = `pill ${status}`;
     write('status', status);
@@ -227,9 +220,6 @@ export function runPage(family: typeof showFamily): void {
   find('earlier').onclick = () => move(-1);
   find('later').onclick = () => move(1);
   find('live').onclick = () => view();
-  find('zoom').onclick = () => {
-    find('zoom').setAttribute('aria-pressed', String(find('picture').classList.toggle('full')));
-  };
   const shortcuts = new Map([
     ['ArrowLeft', 'earlier'],
     ['ArrowRight', 'later'],
@@ -237,8 +227,7 @@ export function runPage(family: typeof showFamily): void {
   ]);
   document.onkeydown = ({ key, target, altKey, metaKey }) => {
     const id = shortcuts.get(key);
-    const scrolling = target === find('picture') && find('picture').classList.contains('full');
-    if (id && !altKey && !metaKey && !scrolling && !(target as Element).matches('textarea, input, select'))
+    if (id && !altKey && !metaKey && !(target as Element).matches('textarea, input, select'))
       find(id).click();
   };
 

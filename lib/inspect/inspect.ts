@@ -4,11 +4,13 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { HsmDefinition } from '../decorators/definition.js';
+import { MAX_SIZE } from '../diagram/svg.js';
+import { requireCount } from '../diagram/subject.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
 import { hostOf } from '../host/index.js';
+import { Drawings } from './drawing.js';
 import { Feeds } from './feed.js';
-import { pageOf } from './page.js';
 import { preview } from './preview.js';
 import { routesOf } from './routes.js';
 
@@ -18,6 +20,8 @@ export interface InspectOptions {
   readonly port?: number | undefined;
   /** How many of the latest steps are kept, up to 10,000. The default is 1,000. */
   readonly maxSteps?: number | undefined;
+  /** The most states and arrows, together, that the diagram may show at once. The default is 1,000. */
+  readonly maxSize?: number | undefined;
   /** Keeps the process running until `close`. By default it ends just as it would without the inspector. */
   readonly keepAlive?: boolean | undefined;
   /** Lets the page watch, but not send events, start or stop. No guard is asked for it. */
@@ -56,7 +60,7 @@ async function listen(server: Server, port: number): Promise<number> {
  * Serves a live page for an executor on loopback, and prints its URL. Steps are recorded from this call on,
  * whether or not the machine has started, and through stops and restarts.
  *
- * @throws An `HsmError` with the code `MISSING_DEPENDENCY` unless `@viz-js/viz` is installed, or
+ * @throws An `HsmError` with the code `MISSING_DEPENDENCY` unless `elkjs` or `@viz-js/viz` is installed, or
  * `LISTEN_FAILED` if the port is taken.
  */
 export async function inspect<M extends HsmDefinition>(
@@ -71,16 +75,23 @@ export async function inspect<M extends HsmDefinition>(
   }
   requireInteger('port', port, 0, 65_535);
   requireInteger('maxSteps', maxSteps, 1, 10_000);
+  requireCount('maxSize', options?.maxSize);
 
   const { chart, executor } = hostOf(hsm);
   const token = randomBytes(24).toString('base64url');
-  const site = { hsm: executor, token, maxSteps, readOnly };
+  const site = {
+    hsm: executor,
+    token,
+    maxSteps,
+    readOnly,
+    drawings: new Drawings(options?.maxSize ?? MAX_SIZE),
+  };
   const feeds = new Feeds(executor, site);
   const server = createServer(routesOf({ ...site, feeds }));
   let url: string;
   try {
     // So that a diagram that cannot be drawn is the caller's error.
-    await pageOf(executor, [], site);
+    await site.drawings.first(chart);
     url = `http://127.0.0.1:${String(await listen(server, port))}/?token=${token}`;
   } catch (error) {
     feeds.detach();

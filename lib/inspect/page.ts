@@ -1,21 +1,22 @@
 // The page is one document: it loads nothing, and its policy lets only its own script and style run.
 import { createHash } from 'node:crypto';
 import type { Chart } from '../chart/chart.js';
-import { Figure, type Box } from '../diagram/figure.js';
 import { labelledChartOf } from '../diagram/labelled-chart.js';
-import { svgOf } from '../diagram/svg.js';
-import { phrasesOf, targetsOf } from '../diagram/words.js';
+import { escapeMarkup, phrasesOf, targetsOf } from '../diagram/words.js';
 import type { Hsm } from '../executors/hsm.js';
 import { hostOf } from '../host/index.js';
+import { showPicture } from './browser-picture.js';
 import { showFamily } from './browser-tree.js';
 import { runPage } from './browser.js';
 import { PAGE_SIZE, eventsHeardFrom, machineAt } from './children.js';
+import type { Drawings } from './drawing.js';
+import { clip } from './preview.js';
 import type { ChildPath, Setup } from './protocol.js';
 import { STYLE } from './style.js';
 
 // A bundler that keeps names, as tsx does, wraps inner functions in calls to a helper that the page lacks.
 const NAME_KEEPER = /([\w$]+)\(\(\)/.exec(String(() => ({ probe: () => 0 })))?.[1];
-const SCRIPT = `${NAME_KEEPER ? `const ${NAME_KEEPER} = (value) => value;` : ''}(${String(runPage)})(${String(showFamily)});`;
+const SCRIPT = `${NAME_KEEPER ? `const ${NAME_KEEPER} = (value) => value;` : ''}(${String(runPage)})(${String(showPicture)}, ${String(showFamily)});`;
 
 function hashOf(source: string): string {
   // A browser hashes the text as it has parsed it, with its line ends made the same.
@@ -34,21 +35,10 @@ export const CONTENT_SECURITY_POLICY = [
   "require-trusted-types-for 'script'",
 ].join('; ');
 
-type Settings = Pick<Setup, 'maxSteps' | 'readOnly'>;
+type Settings = Pick<Setup, 'maxSteps' | 'readOnly'> & { readonly drawings: Drawings };
 
-function escape(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${String(character.charCodeAt(0))};`);
-}
-
-function boxesToLight(box: Box): string[] {
-  return box.parent ? [`state-${box.key}`, ...boxesToLight(box.parent)] : [];
-}
-
-const drawings = new WeakMap<Chart, { figure: Figure; svg: string }>();
-
-function setupOf(root: Hsm, path: ChildPath, own: Chart, figure: Figure, settings: Settings): Setup {
+function setupOf(root: Hsm, path: ChildPath, own: Chart, settings: Settings): Setup {
   const chart = labelledChartOf(own, 'full');
-  const arrows = new Map(figure.arrows.flatMap(({ key, rows }) => rows.map((row) => [row, `arrow-${key}`])));
   return {
     maxSteps: settings.maxSteps,
     readOnly: settings.readOnly,
@@ -57,14 +47,10 @@ function setupOf(root: Hsm, path: ChildPath, own: Chart, figure: Figure, setting
     emits: eventsHeardFrom(root, path),
     sets: own.children.map(({ id }) => id),
     pageSize: PAGE_SIZE,
-    rows: chart.rows.map((row, index) => {
+    rows: chart.rows.map((row) => {
       const to = row.targets.length > 0 ? ` → ${targetsOf(row.targets, chart.name)}` : '';
-      return {
-        text: `${row.source || chart.name}${to}: ${phrasesOf(row).join(' ')}`,
-        arrow: arrows.get(index),
-      };
+      return clip(`${row.source || chart.name}${to}: ${phrasesOf(row).join(' ')}`);
     }),
-    states: [...figure.boxes].map(([id, box]) => [id, boxesToLight(box)]),
     events: chart.events,
     ticks:
       [chart.root, ...chart.states].some(({ onTick }) => onTick.length > 0) ||
@@ -75,27 +61,24 @@ function setupOf(root: Hsm, path: ChildPath, own: Chart, figure: Figure, setting
 /** The page of the inspected machine, or of the child at the end of a path. */
 export async function pageOf(root: Hsm, path: ChildPath, settings: Settings): Promise<string> {
   const { chart } = hostOf(machineAt(root, path));
-  const figure =
-    drawings.get(chart)?.figure ?? new Figure({ chart: labelledChartOf(chart, 'short'), active: new Set() });
-  const svg = drawings.get(chart)?.svg ?? (await svgOf(figure));
-  drawings.set(chart, { figure, svg });
+  const setup = setupOf(root, path, chart, settings);
+  const drawing = await settings.drawings.first(chart);
   return `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escape(chart.name)} · hsmith inspector</title>
+<title>${escapeMarkup(chart.name)} · hsmith inspector</title>
 <link rel="icon" href="data:,">
 <style>${STYLE}</style>
 </head>
 <body>
 <header>
   <nav id="above" aria-label="Parents"></nav>
-  <h1>${escape(chart.name)}</h1>
+  <h1>${escapeMarkup(chart.name)}</h1>
   <span id="status" class="pill">connecting</span>
   <output id="active" aria-label="Active states"></output>
   <span id="banner" role="status"></span>
-  <button id="zoom" aria-pressed="false">Full size</button>
 </header>
 <main>
   <div id="contents">
@@ -116,7 +99,17 @@ export async function pageOf(root: Hsm, path: ChildPath, settings: Settings): Pr
       <ul id="tree"></ul>
     </section>
   </div>
-  <section id="picture" aria-label="Diagram" tabindex="0">${svg}</section>
+  <div id="stage">
+    <div id="tools" role="toolbar" aria-label="Diagram">
+      <button id="farther" aria-label="Zoom out" title="Zoom out (-)">−</button>
+      <button id="nearer" aria-label="Zoom in" title="Zoom in (+)">+</button>
+      <button id="fit" title="Show all of it (0)">Fit</button>
+      <button id="seek">Find active</button>
+      <button id="fold">Fold all</button>
+      <button id="unfold">Unfold all</button>
+    </div>
+    <section id="picture" aria-label="Diagram" tabindex="0">${drawing}</section>
+  </div>
   <aside>
     <fieldset id="controls" disabled>
       <div class="bar">
@@ -151,7 +144,7 @@ export async function pageOf(root: Hsm, path: ChildPath, settings: Settings): Pr
     <ol id="log" aria-label="Steps, newest first"></ol>
   </aside>
 </main>
-<data id="setup" value="${escape(JSON.stringify(setupOf(root, path, chart, figure, settings)))}"></data>
+<data id="setup" value="${escapeMarkup(JSON.stringify(setup))}"></data>
 <script type="module">${SCRIPT}</script>
 </body>
 </html>

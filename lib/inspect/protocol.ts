@@ -21,12 +21,28 @@ export type TreeLine =
       readonly listed: number;
     };
 
+/** States at this depth and below are folded, but for the states of the numbers that follow, which are the other way. */
+export type Folding = readonly [depth: number, ...toggled: number[]];
+
+/** What comes with each picture. The ids are those of its elements. */
+export interface Legend {
+  readonly folding: Folding;
+  /** Places in the table, each with its arrow. */
+  readonly arrows: readonly (readonly [number, string])[];
+  /** Each state that holds no other, with the boxes to light for it. */
+  readonly boxes: readonly (readonly [string, readonly string[]])[];
+  readonly foldable: readonly {
+    readonly id: string;
+    readonly index: number;
+    readonly box: string;
+    readonly folded: boolean;
+  }[];
+}
+
 /** What the page is told once. */
 export interface Setup {
-  /** By place in the table, each row in words and the id of its arrow in the picture. */
-  readonly rows: readonly { readonly text: string; readonly arrow?: string }[];
-  /** Each state's id, with the ids in the picture of the boxes to light for it. */
-  readonly states: readonly (readonly [string, readonly string[]])[];
+  /** By place in the table, each row in words. */
+  readonly rows: readonly string[];
   readonly events: readonly string[];
   /** Where the page's machine is, below the one of this name. */
   readonly path: ChildPath;

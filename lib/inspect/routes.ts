@@ -1,9 +1,11 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { escapeMarkup } from '../diagram/words.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import type { Hsm } from '../executors/hsm.js';
 import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
 import { hostOf } from '../host/index.js';
 import { findMachine, machineAt, setOf, treeOf } from './children.js';
+import type { Drawings } from './drawing.js';
 import type { Feeds } from './feed.js';
 import { CONTENT_SECURITY_POLICY, pageOf } from './page.js';
 import type { Command } from './protocol.js';
@@ -12,6 +14,7 @@ import { Rejection, admit, readCommand, readNumbers, readPath } from './requests
 export interface Site {
   readonly hsm: Hsm;
   readonly feeds: Feeds;
+  readonly drawings: Drawings;
   readonly token: string;
   readonly maxSteps: number;
   readonly readOnly: boolean;
@@ -30,6 +33,10 @@ function begin(response: ServerResponse, status: number, type: string): ServerRe
   });
 }
 
+function statusOf(error: unknown): number {
+  return error instanceof Rejection ? error.status : error instanceof HsmError ? 422 : 500;
+}
+
 /** The page is the caller: an event runs even under `manual()`, and its error comes back to the page. */
 function carryOut(hsm: Hsm, command: Command): unknown {
   if (command.do === 'send') return hsm.dispatch(command.event, command.payload);
@@ -38,6 +45,22 @@ function carryOut(hsm: Hsm, command: Command): unknown {
   if (command.do === 'start' || command.do === 'stop' || command.do === 'tick') return hsm[command.do]();
   if (hsm instanceof SingleThreadedHsm) return hsm.step();
   throw new Rejection(400, 'Only a SingleThreadedHsm can be stepped.');
+}
+
+/** The page asks for a document, and so can read a refusal only if that is one too. */
+async function answerWithDrawing(
+  site: Site,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  const [depth = 1, ...toggled] = readNumbers(request, 'folding') ?? [];
+  try {
+    const { chart } = hostOf(machineAt(site.hsm, readPath(request)));
+    const drawing = await site.drawings.folded(chart, [depth, ...toggled]);
+    begin(response, 200, 'text/html').end(drawing);
+  } catch (error) {
+    begin(response, statusOf(error), 'text/html').end(escapeMarkup(reasonOf(error)));
+  }
 }
 
 async function answer(site: Site, request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -49,6 +72,9 @@ async function answer(site: Site, request: IncomingMessage, response: ServerResp
       begin(response, 200, 'text/html').end(page);
       return;
     }
+    case 'GET /drawing':
+      await answerWithDrawing(site, request, response);
+      return;
     case 'GET /updates':
       site.feeds.add(machineAt(site.hsm, path), begin(response, 200, 'text/event-stream'));
       return;
@@ -75,9 +101,8 @@ async function answer(site: Site, request: IncomingMessage, response: ServerResp
 export function routesOf(site: Site): RequestListener {
   return (request, response) => {
     answer(site, request, response).catch((error: unknown) => {
-      const status = error instanceof Rejection ? error.status : error instanceof HsmError ? 422 : 500;
       if (response.headersSent) response.destroy();
-      else begin(response, status, 'text/plain').end(reasonOf(error));
+      else begin(response, statusOf(error), 'text/plain').end(reasonOf(error));
     });
   };
 }

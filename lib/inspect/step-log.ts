@@ -91,7 +91,7 @@ export class StepLog {
       taken: trace.taken.slice(0, ITEMS_PER_STEP).map(placeOf),
       refused: trace.refused
         .slice(0, ITEMS_PER_STEP)
-        .map(({ row, guard }) => ({ row: placeOf(row), guard: guard.label })),
+        .map(({ row, guard }) => ({ row: placeOf(row), guard: clip(guard.label) })),
       errors: trace.errors.slice(0, ITEMS_PER_STEP).map(({ code, message }) => `${code}: ${clip(message)}`),
       emitted: emitted
         .slice(0, ITEMS_PER_STEP)

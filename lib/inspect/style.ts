@@ -35,9 +35,18 @@ input, select { font: inherit; padding: 3px 6px; border: 1px solid #b6c0cf; bord
 #tree .set:has(button) { margin-top: 10px; }
 #tree button { flex: none; padding: 0 7px; }
 
-#picture { display: flex; overflow: auto; padding: 12px; }
-#picture svg { flex: none; margin: auto; max-width: 100%; max-height: 100%; }
-#picture.full svg { max-width: none; max-height: none; }
+#stage { display: flex; flex-direction: column; min-height: 0; }
+#tools { display: flex; flex-wrap: wrap; gap: 6px; padding: 9px 12px 0; font-size: 13px; }
+#nearer, #farther { width: 32px; padding-inline: 0; }
+#picture { flex: 1; position: relative; overflow: clip; cursor: grab; touch-action: none; user-select: none;
+  outline-offset: -2px; }
+#picture:active { cursor: grabbing; }
+#picture[aria-busy='true'] { opacity: 0.5; cursor: progress; }
+#picture svg { position: absolute; overflow: visible; }
+#picture p { margin: 24px; }
+.fold { cursor: pointer; scale: var(--fold-scale); fill: white; stroke: #1d4ed8; stroke-width: 1.2; }
+.fold:hover { fill: #dbeafe; }
+.fold:focus:not(:focus-visible) { outline: none; }
 .lit > path { fill: ${COLOURS.active}; stroke: ${COLOURS.activeLine}; stroke-width: 2; }
 .lit.cluster > path { fill: ${COLOURS.activeComposite}; }
 .lit.final > path ~ path, .lit.edge > path { fill: none; }
@@ -56,7 +65,6 @@ button { font: inherit; color: inherit; padding: 4px 10px; border: 1px solid #b6
   background: ${COLOURS.paper}; cursor: pointer; overflow-wrap: anywhere; }
 button:hover:enabled { filter: brightness(0.94); }
 button:disabled { opacity: 0.45; cursor: default; }
-button[aria-pressed='true'] { background: #dbeafe; }
 #permitted, #others, #emits { display: flex; flex-wrap: wrap; gap: 6px; padding: 4px 0 8px; }
 #permitted button { color: white; background: #1d4ed8; border-color: #1d4ed8; }
 #permitted:empty::before { content: 'No event is permitted now.'; }
@@ -91,7 +99,7 @@ time { flex: none; margin-left: auto; font-variant-numeric: tabular-nums; }
   main { display: flex; flex-direction: column; }
   #contents { order: 1; }
   #contents section { width: auto; }
-  #picture svg { height: auto; }
+  #stage { height: 70vh; }
   fieldset { max-height: none; }
   #log { flex: none; max-height: 70vh; }
 }

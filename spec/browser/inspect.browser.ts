@@ -9,7 +9,7 @@ import { CdPlayer, type Drive } from '../../samples/cd-player/cd-player.js';
 import { Crossing } from '../../samples/traffic-crossing/crossing.js';
 import { Album } from '../children/machines.js';
 import { Shop } from '../diagram/shop.js';
-import { HOSTILE, hostileMachine } from '../diagram/machines.js';
+import { HOSTILE, groupedRings, hostileMachine } from '../diagram/machines.js';
 import { inspectors } from '../inspect/visitor.js';
 import { started, type OpenMachine } from '../support/index.js';
 import { launchChromium, problemsOf } from './support.js';
@@ -174,6 +174,61 @@ describe("the inspector's page", () => {
     expect(problems).to.deep.equal([]);
   });
 
+  it('pans and zooms by pointer, wheel, key and button', async () => {
+    await visit(started(new CdPlayer(drive)));
+    const place = async () => (await page.locator('#state-Empty path').boundingBox())!;
+    const fitted = await place();
+    const [x, y] = [fitted.x + fitted.width / 2, fitted.y + fitted.height / 2];
+    await page.mouse.move(x, y);
+    await page.mouse.wheel(0, -100);
+    while ((await place()).width === fitted.width);
+    const near = await place();
+    expect(near.width).to.be.above(fitted.width * 1.2);
+    expect(near.x + near.width / 2).to.be.closeTo(x, 1);
+    await page.mouse.down();
+    await page.mouse.move(x - 50, y + 30);
+    await page.mouse.up();
+    await page.keyboard.press('ArrowUp');
+    expect((await place()).x).to.be.closeTo(near.x - 50, 1);
+    expect((await place()).y).to.be.closeTo(near.y + 90, 1);
+    await button('Zoom out').click();
+    expect((await place()).width).to.be.below(near.width);
+    await button('Find active').click();
+    const frame = (await page.locator('#picture').boundingBox())!;
+    expect((await place()).y + (await place()).height / 2).to.be.closeTo(frame.y + frame.height / 2, 2);
+    await button('Fit').click();
+    expect([await place(), problems]).to.deep.equal([fitted, []]);
+  });
+
+  it('folds a state, which is then lit for those inside it', async () => {
+    const hsm = started(new CdPlayer(drive));
+    await visit(hsm);
+    hsm.dispatch('cdDetected', disc);
+    hsm.dispatch('play');
+    await button('Fold Playing').click();
+    await page.locator('#state-Playing.folded.lit').waitFor();
+    expect(await lit()).to.deep.equal(['arrow-Stopped-Playing', 'state-Playing']);
+    await page.keyboard.press('Enter');
+    await page.locator('#state-Playing_Song1.lit').waitFor();
+    await button('Fold all').click();
+    await button('Unfold Playing').waitFor();
+    expect(problems).to.deep.equal([]);
+  });
+
+  it('opens a large machine folded, and says when there is too much to draw', async () => {
+    const hsm = started(new (groupedRings(10, 100))() as OpenMachine);
+    await visit(hsm);
+    expect(await page.locator('.folded').count()).to.equal(10);
+    await button('Unfold all').click();
+    await page.getByRole('alert').getByText('the limit is 1000. Fold other states first').waitFor();
+    await button('Unfold G0').click();
+    await page.locator('#state-S0.lit').waitFor();
+    await visit(hsm, { maxSize: 5 });
+    expect(await texts('#picture')).to.match(/the limit is 5\./);
+    await button('go').click();
+    await shows('#active', 'S1');
+  });
+
   it('keeps names and payloads as text', async () => {
     const name = '</title></script>"><img src=x>';
     const hsm = started(new (hostileMachine([name, ...HOSTILE]))() as OpenMachine);
@@ -197,7 +252,7 @@ describe("the inspector's page", () => {
       tsconfig: require.resolve('../../tsconfig.json'),
       bundle: true,
       platform: 'node',
-      external: ['@viz-js/viz'],
+      external: ['@viz-js/viz', 'elkjs'],
       supported: { 'dynamic-import': false },
       minify: true,
       keepNames: true,

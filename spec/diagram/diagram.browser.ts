@@ -13,6 +13,7 @@ import {
   randomMachines,
   squeezed,
 } from './machines.js';
+import { overlapsIn } from './overlaps.js';
 
 declare const mermaid: { render(id: string, text: string): Promise<{ svg: string }> };
 
@@ -69,17 +70,59 @@ describe('diagrams in a browser', () => {
     }
   });
 
-  it('SVG keeps the text of each state inside its box, in any script', async () => {
-    const long = ['再生中'.repeat(6), 'ОЧЕНЬ ШИРОКОЕ СОСТОЯНИЕ', 'W'.repeat(100)];
-    await page.setContent((await toSvg(hostileMachine([...HOSTILE, ...long]))) + (await toSvg(Courier)));
-    const spilt = await page.locator('.state text').evaluateAll((texts) =>
-      texts.flatMap((text) => {
-        const inner = text.getBoundingClientRect();
-        const outer = text.parentElement!.querySelector('path')!.getBoundingClientRect();
-        return inner.left < outer.left || inner.right > outer.right ? [text.textContent] : [];
-      }),
-    );
-    expect(await page.locator('.state text').count()).to.be.above(2 * HOSTILE.length);
-    expect(spilt).to.deep.equal([]);
+  it('ELK puts no text on other text or on a state, and each arrow on its two ends', async () => {
+    const pictures = [
+      ...[Courier, nested(4), hostileMachine(HOSTILE), ...randomMachines(12)].map(
+        (Machine) => () => toSvg(Machine),
+      ),
+      () => toSvg(Courier, { state: 'Network' }),
+      () => toSvg(Courier, { depth: 2 }),
+    ];
+    for (const draw of pictures) {
+      expect(await overlapsIn(page, await draw())).to.deep.equal([]);
+      const loose = await page.locator('.edge').evaluateAll((edges) =>
+        edges.flatMap((edge) => {
+          const ends = [
+            edge.querySelector('path')!.getPointAtLength(0),
+            edge.querySelector('polygon')!.points[0],
+          ];
+          const keys = edge.id.split('-').slice(1);
+          const isOn = (key: string, index: number) => {
+            const outline = document.querySelector<SVGPathElement>(`#state-${key} path, #mark-${key} path`)!;
+            outline.style.cssText = 'stroke: red; stroke-width: 3; stroke-dasharray: none';
+            return outline.isPointInStroke(ends[index]);
+          };
+          return keys.every(isOn) ? [] : [edge.id];
+        }),
+      );
+      expect(loose).to.deep.equal([]);
+    }
   });
+
+  it('the measure of overlaps finds a label that has been moved', async () => {
+    const svg = await toSvg(Courier);
+    const place = /<text (x="[\d.]+" y="[\d.]+")[^>]*>Idle</.exec(svg)![1];
+    const moved = svg.replace(/<text x="[\d.]+" y="[\d.]+"(?=[^>]*>retry<)/, `<text ${place}`);
+    expect(await overlapsIn(page, moved)).to.have.members([
+      '"retry" is on "Idle"',
+      '"retry" is on state-Idle',
+    ]);
+  });
+
+  for (const layout of ['elk', 'graphviz'] as const)
+    it(`${layout} keeps the text of each state inside its box, in any script`, async () => {
+      const long = ['再生中'.repeat(6), 'ОЧЕНЬ ШИРОКОЕ СОСТОЯНИЕ', 'W'.repeat(100)];
+      await page.setContent(
+        (await toSvg(hostileMachine([...HOSTILE, ...long]), { layout })) + (await toSvg(Courier, { layout })),
+      );
+      const spilt = await page.locator('.state text').evaluateAll((texts) =>
+        texts.flatMap((text) => {
+          const inner = text.getBoundingClientRect();
+          const outer = text.parentElement!.querySelector('path')!.getBoundingClientRect();
+          return inner.left < outer.left || inner.right > outer.right ? [text.textContent] : [];
+        }),
+      );
+      expect(await page.locator('.state text').count()).to.be.above(2 * HOSTILE.length);
+      expect(spilt).to.deep.equal([]);
+    });
 });

@@ -56,6 +56,23 @@ export const Courier = built(
   ],
 );
 
+/** Composite states G0, G1… that each hold `each` of the states S0, S1…, which `go` leads through in a ring. */
+export function groupedRings(groups: number, each: number) {
+  const names = (letter: string, length: number) => Array.from({ length }, (_, index) => letter + index);
+  const [outer, inner] = [names('G', groups), names('S', groups * each)];
+  return built('Rings', [...outer, ...inner], ['go'], (m) => [
+    ...outer.map((group, index) => {
+      const [first, ...rest] = inner.slice(index * each, (index + 1) * each).map((name) => m[name]);
+      return within(m[group]).contains(first, ...rest);
+    }),
+    ...inner.map((name, index) =>
+      from(m[name])
+        .on(m.go)
+        .to(m[inner[(index + 1) % inner.length]]),
+    ),
+  ]);
+}
+
 /** Text that means something to one of the formats. None is long enough to be wrapped. */
 export const HOSTILE = [
   ...[

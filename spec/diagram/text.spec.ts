@@ -237,7 +237,11 @@ describe('the figure of a chart that no class can declare', () => {
   } as unknown as LabelledChart;
 
   it('keeps dots that are not paths, and starts in several states or a history', () => {
-    const { boxes, arrows } = new Figure({ chart, active: new Set() });
+    const { boxes, arrows } = new Figure({
+      chart,
+      active: new Set(),
+      view: { state: '', folded: new Set() },
+    });
     expect([...boxes.values()].map(({ title }) => title)).to.deep.equal([
       'Read',
       'p',
