@@ -10,6 +10,10 @@ hsmith diagram FILE      Draw the machine.
   --format FORMAT        mermaid, plantuml, dot, table, svg or scxml. The default
                          follows the name given to --out, and is otherwise mermaid.
   --out PATH             Write to a file.
+  --state ID             Draw only this state and its inside.
+  --depth N              Draw only N levels of states.
+  --layout ENGINE        For svg: elk or graphviz. The default is elk if it is installed.
+  --max-size N           For svg: the most states and arrows to lay out (default 1000).
 
 hsmith check FILE        Look for likely mistakes. Exits with 1 if there are any.
   --json                 Print the findings as JSON.
@@ -19,6 +23,7 @@ hsmith check FILE        Look for likely mistakes. Exits with 1 if there are any
 
 hsmith inspect FILE      Run the machine behind a live page on 127.0.0.1.
   --port N               The default is any free port.
+  --max-size N           The most states and arrows to show at once (default 1000).
   --simulate             Run the table alone, with none of the machine's code.
   --allow-scripts        Run the expressions of an .scxml document. They are code.
 
@@ -31,6 +36,10 @@ With any command:
 const OPTIONS = {
   format: { type: 'string' },
   out: { type: 'string' },
+  state: { type: 'string' },
+  depth: { type: 'string' },
+  layout: { type: 'string' },
+  'max-size': { type: 'string' },
   json: { type: 'boolean' },
   ignore: { type: 'string', multiple: true },
   'no-advice': { type: 'boolean' },
@@ -44,9 +53,9 @@ const OPTIONS = {
 } as const;
 
 const OPTIONS_OF = {
-  diagram: ['format', 'out'],
+  diagram: ['format', 'out', 'state', 'depth', 'layout', 'max-size'],
   check: ['json', 'ignore', 'no-advice', 'max-steps'],
-  inspect: ['port', 'simulate'],
+  inspect: ['port', 'simulate', 'max-size'],
 };
 
 export type Options = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>['values'];
@@ -90,7 +99,10 @@ export function readArguments(args: string[]): Request {
 }
 
 /** The value of an option that is a whole number, if it was given. */
-export function wholeNumber(options: Options, name: 'port' | 'max-steps'): number | undefined {
+export function wholeNumber(
+  options: Options,
+  name: 'port' | 'max-steps' | 'depth' | 'max-size',
+): number | undefined {
   const text = options[name];
   if (text !== undefined && !/^\d+$/.test(text))
     throw misuse(`--${name} must be a whole number, not "${text}".`);

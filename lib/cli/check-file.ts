@@ -3,6 +3,7 @@ import { ADVICE_KINDS, advise } from '../testing/advise.js';
 import { checkWith } from '../testing/check.js';
 import { FINDING_KINDS, requireKinds } from '../testing/finding.js';
 import { wholeNumber, type Options } from './arguments.js';
+import { withProgress } from './progress.js';
 import { readSubject } from './subject.js';
 
 /** Carries out `hsmith check`, and gives the exit status. */
@@ -16,9 +17,11 @@ export async function checkFile(
   requireKinds(ignored, [...FINDING_KINDS, ...ADVICE_KINDS]);
   const isIgnored = (kind: string): boolean => ignored.includes(kind);
   const machine = await readSubject(file, options.export);
-  const findings = checkWith(machine, { maxSteps, ignore: FINDING_KINDS.filter(isIgnored) }, '--max-steps');
-  const advice = options['no-advice'] ? [] : advise(machine, { ignore: ADVICE_KINDS.filter(isIgnored) });
   const { name } = chartOf(machine);
+  const findings = await withProgress(`checking ${name}`, () =>
+    checkWith(machine, { maxSteps, ignore: FINDING_KINDS.filter(isIgnored) }, '--max-steps'),
+  );
+  const advice = options['no-advice'] ? [] : advise(machine, { ignore: ADVICE_KINDS.filter(isIgnored) });
   const { length } = findings;
   if (options.json) {
     print(`${JSON.stringify({ ok: length === 0, file, machine: name, findings, advice }, null, 2)}\n`);

@@ -8,6 +8,7 @@ import { inspect } from '../inspect/index.js';
 import { soundChartOf } from '../reader/chart-of.js';
 import { readScxml } from '../scxml/index.js';
 import { wholeNumber, type Options } from './arguments.js';
+import { drawing } from './draw-file.js';
 import { SIMULATION_RULES, simulationOf } from './simulation.js';
 import { isScxml, readSubject, type Subject } from './subject.js';
 
@@ -63,8 +64,11 @@ export async function inspectFile(
   print: (text: string) => void,
 ): Promise<number> {
   const port = wholeNumber(options, 'port');
+  const maxSize = wholeNumber(options, 'max-size');
   const hsm = await executorOf(file, options);
-  const inspector = await inspect(hsm, { port, keepAlive: true, print: false });
+  const inspector = await drawing(hsm.machine, () =>
+    inspect(hsm, { port, maxSize, keepAlive: true, print: false }),
+  );
   const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
   // An entry action may fail or never end, and that is just what the page is there to show.
   if (hsm.status === 'idle') (async () => hsm.start())().catch(warn);

@@ -73,6 +73,13 @@ function simulatedClassOf(
   // So methods keep their paths in the picture, which are the names that a payload answers by.
   for (const method of chart.methods) Object.assign(method, { owner: 0 });
   chart.children.forEach((set, index) => {
+    // A stand-in only says that it would run a child. This one does.
+    for (const subject of set.channels) {
+      const spawn = subject.state?.entry.find(
+        ({ role, method }) => role === 'spawn' && method?.name === set.id,
+      );
+      if (spawn) Object.assign(spawn, { method: undefined, subject });
+    }
     const type = simulatedClassOf(soundChartOf(original.children[index].type as MachineClass), made, raise);
     Object.assign(set, {
       owner: 0,
