@@ -14,6 +14,7 @@ import {
   type RunningTask,
   type TaskImage,
 } from '../host/index.js';
+import { codecOf } from './classes.js';
 import { fieldValuesOf } from './fields.js';
 import { outlineOf } from './identity.js';
 import type {
@@ -72,10 +73,11 @@ function timerOf(chart: Chart, timer: Timer, image: TaskImage | undefined, id: n
   return saved;
 }
 
-/** News of a child holds its instance, which cannot be kept, and which a function without a parameter for it does not need. */
+/** News of a child holds its instance, which cannot be kept. A function with no parameter for the news does without it. */
 function neededOf(payload: unknown, isTaken: boolean): unknown {
-  return !isTaken && (payload as { machine?: unknown } | undefined)?.machine instanceof HsmDefinition
-    ? undefined
+  const machine = isTaken ? undefined : (payload as { machine?: unknown } | undefined)?.machine;
+  return machine instanceof HsmDefinition && !codecOf(machine)
+    ? { ...(payload as object), machine: undefined }
     : payload;
 }
 
