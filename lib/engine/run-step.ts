@@ -50,7 +50,7 @@ function finishMacrostep(run: Run, step: Step): HsmError | undefined {
 function deliverErrors(run: Run, step: Step): HsmError | undefined {
   const { failures, unhandledErrors } = step.macrostep;
   const errors = [...unhandledErrors, ...failures.splice(0).map(({ error }) => error)];
-  const asked = step.sender === CALLER || typeof step.sender === 'function';
+  const asked = step.sender === CALLER || (typeof step.sender === 'function' && !step.sender.takesNoError);
   const first = asked ? errors.shift() : undefined;
   for (const error of errors) {
     // Someone who catches the first error should not be brought down by a second.

@@ -39,8 +39,15 @@ export interface Job extends EventSource {
 /** The sender of an event whose caller is on the stack, and takes the outcome as a return value. */
 export const CALLER = true;
 
+/** Is told how an event ended. */
+export interface Waiter {
+  (outcome: Outcome): void;
+  /** Set if it waits only for the end, so that all errors are reported, in their order. */
+  takesNoError?: boolean;
+}
+
 /** Who an event is from: the caller, one who waits to be told, a job, a child, or nobody. */
-export type Sender = typeof CALLER | ((outcome: Outcome) => void) | EventSource | undefined;
+export type Sender = typeof CALLER | Waiter | EventSource | undefined;
 
 /** An error that has yet to be offered to the `onError` rows of `state` and above. */
 export interface Failure {

@@ -35,7 +35,11 @@ export interface RunUntilOptions {
 
 /** The error for asking a machine to run when it cannot. @internal */
 export function notRunning(run: Run): HsmError {
-  return new HsmError('NOT_RUNNING', `${run.chart.name} is ${run.status}. Call start() first.`);
+  const isNewChild = run.status === 'idle' && run.services?.family?.parentMachine;
+  const fix = isNewChild
+    ? "It starts once its parent's transition stands, so use sendEvent."
+    : 'Call start() first.';
+  return new HsmError('NOT_RUNNING', `${run.chart.name} is ${run.status}. ${fix}`);
 }
 
 /** Whether `runUntil` goes on. Throws if it has to give up. @internal */

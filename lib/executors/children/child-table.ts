@@ -132,7 +132,7 @@ export class ChildTable implements Offspring {
   }
 
   stepFinished(step: Step): void {
-    if (this.#exited.length > 0) this.#letGoOn();
+    if (this.#exited.length > 0 && !this.member.hasExited) this.#letGoOn();
     if (step.macrostep.isTick) for (const { member } of this.all()) member.passTick();
   }
 
@@ -178,14 +178,17 @@ export class ChildTable implements Offspring {
   #exitAll(children: readonly Child[]): PromiseLike<unknown> | undefined {
     const due = children.filter(({ member }) => !member.hasExited);
     this.#exited = this.#exited.concat(due);
-    return allOf(due.map((child) => requestOf(child, LEAVE)));
+    // Two owners in concurrent regions may ask at once, and both wait for the one run.
+    return allOf(due.map((child) => (child.exiting ??= requestOf(child, LEAVE))));
   }
 
   /** The transition that had them run their exit actions was abandoned, so they go on, as their owner does. */
   #letGoOn(): void {
-    for (const { member, cancelled } of this.#exited.splice(0)) {
+    for (const child of this.#exited.splice(0)) {
+      const { member, cancelled } = child;
       if (cancelled) continue;
-      member.hasExited = false;
+      child.exiting = undefined;
+      member.goOn();
       if (member.offspring instanceof ChildTable) member.offspring.#letGoOn();
       member.wake();
     }

@@ -1,12 +1,13 @@
 // One machine of a tree: what it tells its parent, and how it takes its turns.
+import type { Cells } from '../../chart/chart.js';
 import type { ChildChannel, EventNode, Operation } from '../../chart/nodes.js';
 import { CHILDREN_CHANGED } from '../../engine/event-loop.js';
 import type { Family } from '../../engine/family.js';
 import { report } from '../../engine/report.js';
 import { servicesOf, type Run } from '../../engine/run.js';
-import { enqueue } from '../../engine/sending.js';
+import { enqueue, nextQueue } from '../../engine/sending.js';
 import type { Services } from '../../engine/services.js';
-import type { EventSource, Outcome, Step } from '../../engine/step.js';
+import type { EventSource, Step } from '../../engine/step.js';
 import { HsmError } from '../../errors/hsm-error.js';
 import type { Scheduler } from '../../policies/policy.js';
 import type { Hsm } from '../hsm.js';
@@ -22,6 +23,8 @@ export interface Child extends EventSource {
   readonly order: number;
   /** Its errors that the parent has yet to hear of. They must not go stale with it. */
   readonly errors: HsmError[];
+  /** Set from the request to run its exit actions early, if they have to be awaited, to the end of that step. */
+  exiting?: PromiseLike<unknown> | undefined;
 }
 
 /** What a machine does with children of its own. */
@@ -34,6 +37,11 @@ export interface Offspring {
   remove(child: Child): void;
 }
 
+function hasMoved({ cells }: Run, { plan }: Step, before: Cells): boolean {
+  const hasEntered = plan.items.slice(0, plan.size).some(({ role }) => role === 'occupy');
+  return hasEntered || cells.some((cell, index) => cell !== before[index]);
+}
+
 export class Member implements Family, TreeMember {
   readonly services: Services;
   tree: Tree = new Tree(this);
@@ -44,16 +52,26 @@ export class Member implements Family, TreeMember {
   offspring: Offspring | undefined = undefined;
   /** How many parents are above it. */
   level = 0;
-  hasExited = false;
   isListed = false;
   nextListed: TreeMember | undefined = undefined;
   /** Whether `CHILDREN_CHANGED` is in its queue. */
   awaitsChange = false;
   #awaitsTick = false;
+  /** Where it was when it ran its exit actions ahead of its stop. */
+  #exitedFrom: Cells | undefined = undefined;
 
   constructor(readonly run: Hsm & Run) {
     this.services = servicesOf(run);
     this.services.family = this;
+  }
+
+  get hasExited(): boolean {
+    return this.#exitedFrom !== undefined;
+  }
+
+  /** It is not to stop yet, so it takes its turns again, and runs its exit actions when it does stop. */
+  goOn(): void {
+    this.#exitedFrom = undefined;
   }
 
   get parentMachine(): object | undefined {
@@ -105,10 +123,13 @@ export class Member implements Family, TreeMember {
     const { parent, child, run } = this;
     if (child && this.tree.watchers) for (const watcher of this.tree.watchers) watcher();
     if (step.macrostep.ending === 'leaving') {
-      this.hasExited = true;
+      this.#exitedFrom = run.cells.slice();
       this.services.scheduling.draining = false;
       return;
     }
+    // An event that was dispatched to it meanwhile may have entered states, which must be left too.
+    if (this.#exitedFrom && hasMoved(run, step, this.#exitedFrom)) this.goOn();
+    if (step.macrostep.isTick) this.#awaitsTick = false;
     if (run.status !== 'running') this.awaitsChange = false;
     this.offspring?.stepFinished(step);
     if (!parent || !child || child.cancelled) return;
@@ -144,7 +165,10 @@ export class Member implements Family, TreeMember {
   }
 
   settled(): Promise<void> {
-    return this.tree.settled(this);
+    if (this.offspring) return this.tree.settled(this);
+    // Without children it need not search the tree, which would make waiting for each of many quadratic.
+    if (!this.run.activeStep && !nextQueue(this.run, this.services)) return Promise.resolve();
+    return new Promise((resolve) => (this.services.scheduling.waiters ??= []).push(resolve));
   }
 
   contains(other: Family | undefined): boolean {
@@ -156,10 +180,7 @@ export class Member implements Family, TreeMember {
     const { run } = this;
     if (this.#awaitsTick || run.status !== 'running') return;
     this.#awaitsTick = true;
-    enqueue(run, run.chart.tick, undefined, (outcome: Outcome) => {
-      this.#awaitsTick = false;
-      if (typeof outcome === 'object') report(run, outcome);
-    });
+    enqueue(run, run.chart.tick, undefined, undefined);
     this.wake();
   }
 

@@ -22,12 +22,12 @@ export function requestOf(
     if (typeof outcome === 'object') report(run, outcome);
     resolve?.();
   };
+  sender.takesNoError = true;
   if (run.activeStep) {
     enqueue(run, event, undefined, sender, captureContext());
     if (event === LEAVE) services.scheduling.draining = true;
   } else {
-    // Without a sender, the errors of a start come before the news of an end that it reaches.
-    handle(run, event, undefined, event === START ? undefined : sender);
+    handle(run, event, undefined, sender);
   }
   runEventLoop(run);
   if (isOver || event === START || !run.awaitsActions) return undefined;

@@ -105,8 +105,8 @@ export class Tree {
       const queue = nextQueue(run, services);
       if (queue) runNext(run, services, queue, false);
       // A paused machine carries on with the loop when it resumes.
-      if (run.activeStep) services.scheduling.draining = draining;
-      else runEventLoop(run);
+      if (!run.activeStep) runEventLoop(run);
+      else if (services.scheduling.draining !== true) services.scheduling.draining = draining;
     } finally {
       this.depth--;
     }
