@@ -37,6 +37,20 @@ export function charts(features: Features = {}): fc.Arbitrary<MachineDescription
     .filter((chart) => sizeOf(chart.states) <= MAX_STATES);
 }
 
+/** Valid machines with children, which may have children of their own. */
+export function trees(features: Features): fc.Arbitrary<MachineDescription> {
+  const parent = { ...features, scoped: true, children: true };
+  const middle = fc.option(sketches(parent, 0), { nil: undefined, freq: 2 });
+  return fc
+    .tuple(sketches(parent, 2), middle, sketches({ ...parent, children: false }, 1))
+    .map(([root, middle, leaf]) => {
+      const lowest = describeSketch(leaf, undefined, 'z');
+      const chart = describeSketch(root, middle ? describeSketch(middle, lowest, 'y') : lowest);
+      return Object.defineProperty(chart, fc.toStringMethod, { value: () => printMachine(chart) });
+    })
+    .filter((chart) => sizeOf(chart.states) <= MAX_STATES / 2);
+}
+
 export function commands({ timers, activities }: Features, restarts = 1): fc.Arbitrary<Command> {
   const call = weighted(
     ['dispatch', 20],

@@ -24,6 +24,7 @@ export async function check<T>(
     seed: SEED,
     numRuns: Math.ceil(runs * SCALE),
     includeErrorInReport: true,
+    endOnFailure: Boolean(process.env.PROPERTY_NO_SHRINK),
   });
   if (process.env.PROPERTY_COUNTS) console.log(counts);
   const missed = cases.filter((what) => (counts.get(what) ?? 0) < 2);

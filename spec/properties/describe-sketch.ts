@@ -1,5 +1,11 @@
 // Reads a sketch as a valid machine.
-import { getProperAncestors, isDescendant, selfAndAncestors } from '../reference/algorithm.js';
+import {
+  computeEntrySet,
+  getProperAncestors,
+  initialStates,
+  isDescendant,
+  selfAndAncestors,
+} from '../reference/algorithm.js';
 import type {
   Delay,
   MachineDescription,
@@ -10,6 +16,8 @@ import type {
   Trigger,
   WithinDescription,
 } from '../reference/description.js';
+import { LOCAL, SET } from '../reference/description.js';
+import { rowsOf } from '../reference/matching.js';
 import { Document, type State } from '../reference/document.js';
 import {
   EVENTS,
@@ -40,18 +48,26 @@ class ClassWriter {
   private readonly methods: MethodDescription[] = [];
   private readonly unwritten: [source: string, row: RowSketch][] = [];
 
-  constructor(private readonly fresh: (prefix: string) => string) {}
+  constructor(
+    private readonly fresh: (prefix: string) => string,
+    private readonly child: MachineDescription | undefined,
+    private readonly isChild = false,
+  ) {}
 
   write(sketch: StateSketch, own: MachineSketch, isRoot: boolean): MachineDescription {
     for (const { yeses, fails } of own.guards) this.method('guard', { value: yeses, fails });
     const orthogonal = sketch.orthogonal && sketch.children.length > 0;
     // A final state at the top ends the run, so there it is rarer.
-    const states = this.states(sketch.children, isRoot && !(sketch.final && sketch.rows.length < 2));
+    const states = this.states(
+      sketch.children,
+      isRoot && !this.isChild && !(sketch.final && sketch.rows.length < 2),
+    );
     const within = this.within(own.within);
     const { methods } = this;
     const bare = {
       name: this.fresh('Machine'),
-      events: EVENTS,
+      events: own.within.extra ? [...EVENTS, LOCAL] : EVENTS,
+      child: this.child,
       orthogonal,
       states,
       within,
@@ -70,8 +86,13 @@ class ClassWriter {
     return name;
   }
 
-  private readonly action = ({ fails, turns, effect, event }: ActionSketch): string =>
-    this.method('action', { fails, value: turns, ...(effect === 'none' ? {} : { [effect]: event }) });
+  private readonly action = ({ fails, turns, effect, event, extra = 'none' }: ActionSketch): string =>
+    this.method('action', {
+      fails,
+      value: turns,
+      ...(effect !== 'none' && { [effect]: event }),
+      ...(extra === 'local' ? { raises: LOCAL } : extra !== 'none' && { [extra]: event }),
+    });
 
   private delay({ ms, byMethod, fails }: DelaySketch): Delay {
     return byMethod ? this.method('delay', { fails, value: ms }) : ms;
@@ -92,7 +113,16 @@ class ClassWriter {
         interval: this.delay(delay),
         action: this.action(action),
       })),
-      run: [...new Set(sketch.run.map((pick) => this.activity(pick)))],
+      // In a tree no two states share one, so that a restored run is known by its name.
+      run: [
+        ...new Set(
+          sketch.run.map((pick) =>
+            sketch.extra ? this.method('activity', { fails: 0, value: 0 }) : this.activity(pick),
+          ),
+        ),
+      ],
+      ...(sketch.extra?.owns && { owns: true }),
+      ...(sketch.extra?.runsChild && { runsChild: true }),
       defer: [...new Set(sketch.defer)],
     };
   }
@@ -106,7 +136,7 @@ class ClassWriter {
         sketch.machine && (!isLeaf || (sketch.twice && !final && sketch.machine.within.onEntry.length > 0))
           ? sketch.machine
           : undefined;
-      const machine = mounted && new ClassWriter(this.fresh).write(sketch, mounted, false);
+      const machine = mounted && new ClassWriter(this.fresh, this.child).write(sketch, mounted, false);
       return (machine && sketch.twice ? [true, false] : [true]).map((isFirst) => {
         const name = this.fresh('S');
         for (const row of sketch.rows) this.unwritten.push([name, row]);
@@ -114,6 +144,7 @@ class ClassWriter {
         return {
           name,
           final,
+          data: !machine && sketch.within.extra?.data === true,
           initial: isFirst && sketch === initial,
           orthogonal: sketch.orthogonal && children.length > 0,
           children,
@@ -154,7 +185,15 @@ class ClassWriter {
     const actions = sketch.actions.map(this.action);
     // So that a test can see which errors a row has handled.
     if (trigger.kind === 'onError') actions.push(this.method('action', { fails: 0, value: 0 }));
+    const mapping = (isWanted: boolean | undefined): string | undefined =>
+      isWanted ? this.method('mapping', { fails: sketch.extra?.fails ?? 0, value: 0 }) : undefined;
+    const hasNoPayload = ['eventless', 'after', 'onDone'].includes(trigger.kind) || sketch.trigger === 'tick';
+    const needsData = targets.some(
+      ({ state, fallback = state }) => document.state(state).data || document.state(fallback).data,
+    );
     return {
+      forActions: mapping(actions.length > 0 && sketch.extra?.forActions),
+      forTargets: mapping(targets.length > 0 && (sketch.extra?.forTargets || (hasNoPayload && needsData))),
       sources: second ? [source.id, second.id] : [source.id],
       trigger,
       guards,
@@ -169,6 +208,9 @@ class ClassWriter {
     source: State,
     document: Document,
   ): Trigger {
+    const instead = sketch.extra?.trigger ?? 'same';
+    if (instead === 'local') return { kind: 'on', events: [LOCAL] };
+    if (instead !== 'same') return { kind: 'news', set: SET, news: instead === 'emitted' ? event : instead };
     if (kind === 'eventless' || kind === 'onError') return { kind };
     if (kind === 'tick' || kind === 'anyEvent') return { kind: 'on', events: [kind] };
     if (kind === 'onTwo') return { kind: 'on', events: EVENTS.filter((name) => name !== event) };
@@ -227,7 +269,27 @@ function targetsOf(sketch: RowSketch, source: State, states: State[]): TargetDes
   return target ? [{ state: target.id }] : [];
 }
 
-export function describeSketch(root: StateSketch): MachineDescription {
+/** Takes the data from each state that some way in would not give it. */
+function dropUnsuppliedData({ states }: Document): void {
+  for (const state of states) {
+    for (const initial of initialStates(state)) initial.description.data = false;
+    for (const row of rowsOf(state)) {
+      const named = row.targets.flatMap((target) => [target.state, target.fallback]);
+      for (const entered of computeEntrySet([row], new Map()))
+        if (!named.includes(entered)) entered.description.data = false;
+    }
+  }
+}
+
+/** `child` is the class of its children. The names of each level of a tree have a `suffix` of their own. */
+export function describeSketch(
+  root: StateSketch,
+  child?: MachineDescription,
+  suffix = '',
+): MachineDescription {
   let count = 0;
-  return new ClassWriter((prefix) => `${prefix}${++count}`).write(root, root.machine as MachineSketch, true);
+  const writer = new ClassWriter((prefix) => `${prefix}${++count}${suffix}`, child, suffix !== '');
+  const machine = writer.write(root, root.machine as MachineSketch, true);
+  if (root.within.extra) dropUnsuppliedData(new Document(machine));
+  return machine;
 }

@@ -2,6 +2,7 @@
 import {
   Action,
   Activity,
+  Children,
   Event,
   Guard,
   HsmDefinition,
@@ -9,6 +10,7 @@ import {
   State,
   Transitions,
   anyEvent,
+  children,
   deepHistory,
   defineMachine,
   from,
@@ -19,6 +21,8 @@ import {
   type TableItem,
 } from 'hsmith';
 import {
+  LOCAL,
+  SET,
   join,
   type Delay,
   type MachineDescription,
@@ -32,10 +36,17 @@ export const STYLES = ['standard decorators', 'legacy decorators', 'builder'] as
 export type Style = (typeof STYLES)[number];
 export type MachineConstructor = new () => HsmDefinition;
 
-/** The body of every method. `path` leads from the root to the method. */
+/** The body of every method, and of the function of each set. `path` leads from the root to it. */
 export type Body = (path: string, hsm: HsmContext, ...args: unknown[]) => unknown;
 
 const owners = new WeakMap<object, { path: string; body: Body }>();
+
+/** Children's sub-machines do not exist until they are mounted, so they are connected at the next call of a method. */
+const unconnected: Parameters<typeof connect>[] = [];
+
+export function connectLater(...connection: Parameters<typeof connect>): void {
+  unconnected.push(connection);
+}
 
 /** Follows a path of fields. */
 export function reach(start: unknown, path: string): never {
@@ -52,6 +63,7 @@ type Method = (this: { hsm: HsmContext }, ...args: unknown[]) => unknown;
 
 function methodNamed(name: string): Method {
   const method: Method = function (...args) {
+    for (const connection of unconnected.splice(0)) connect(...connection);
     const owner = owners.get(this);
     if (!owner) throw new Error(`${name} was called on something that is not a connected machine.`);
     return owner.body(join(owner.path, name), this.hsm, ...args);
@@ -69,10 +81,19 @@ function tableOf(machine: MachineDescription, m: unknown, method: (path: string)
   const say = (item: Words, word: string, values: unknown[]): Words =>
     values.length > 0 ? item[word](...values) : item;
 
-  const rowOf = ({ sources, trigger, guards, actions, targets, local }: RowDescription): Words => {
+  const onNews = (row: Words, news: string): Words =>
+    news === 'done'
+      ? row.onDone(member(SET))
+      : news === 'error'
+        ? row.onError(member(SET))
+        : row.on(member(join(SET, news)));
+
+  const rowOf = (description: RowDescription): Words => {
+    const { sources, trigger, guards, actions, targets, local, forActions, forTargets } = description;
     let row = from(...(sources.map(member) as [never])) as unknown as Words;
     if (trigger.kind === 'on') row = row.on(...trigger.events.map(event));
     else if (trigger.kind === 'after') row = row.after(delay(trigger.delay));
+    else if (trigger.kind === 'news') row = onNews(row, trigger.news);
     else if ('activity' in trigger) row = row[trigger.kind](method(trigger.activity));
     else if (trigger.kind !== 'eventless') row = row[trigger.kind]();
     for (const { guard, unless } of guards) row = row[unless ? 'unless' : 'when'](method(guard));
@@ -81,7 +102,10 @@ function tableOf(machine: MachineDescription, m: unknown, method: (path: string)
       const recall = depth === 'deep' ? deepHistory : history;
       return fallback ? recall(member(state), member(fallback)) : recall(member(state));
     });
-    row = say(say(row, 'do', actions.map(method)), 'to', to);
+    if (forActions) row = row.with(method(forActions));
+    row = say(row, 'do', actions.map(method));
+    if (forTargets) row = row.with(method(forTargets));
+    row = say(row, 'to', to);
     return local ? row.local() : row;
   };
 
@@ -93,6 +117,8 @@ function tableOf(machine: MachineDescription, m: unknown, method: (path: string)
       item = say(item, word, does[word].map(method));
     for (const { interval, action } of does.every) item = item.every(delay(interval), method(action));
     for (const activity of does.run) item = item.run(method(activity));
+    if (does.owns) item = item.owns(member(SET));
+    if (does.runsChild) item = item.run(member(SET));
     item = say(item, 'defer', does.defer.map(event));
     return item === empty ? [] : [item];
   };
@@ -104,12 +130,15 @@ function tableOf(machine: MachineDescription, m: unknown, method: (path: string)
   ] as unknown as TableItem[];
 }
 
+const newSet = () => children(methodNamed(SET) as (input: unknown) => HsmDefinition);
+
 type StateOptionsOf = (state: StateDescription) => Parameters<typeof State>[0];
 
 /** Calls the decorators as the code that TypeScript emits for them does. */
 function decorated(
   machine: MachineDescription,
   optionsOf: StateOptionsOf,
+  Child: MachineConstructor | undefined,
   legacy: boolean,
 ): MachineConstructor {
   type Decorator = (...args: unknown[]) => unknown;
@@ -118,7 +147,7 @@ function decorated(
     constructor() {
       super();
       for (const [name, initialize] of fields) {
-        const value = initialize?.call(this, undefined);
+        const value = name === SET ? newSet() : initialize?.call(this, undefined);
         Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
       }
     }
@@ -133,13 +162,17 @@ function decorated(
   for (const { name, kind } of machine.methods) {
     const value = methodNamed(name);
     Object.defineProperty(Declared.prototype, name, { value, writable: true, configurable: true });
-    if (kind !== 'delay')
+    if (kind !== 'delay' && kind !== 'mapping')
       decorate({ guard: Guard, action: Action, activity: Activity }[kind], 'method', name, value);
   }
   for (const state of allStates(machine.states))
     fields.set(state.name, decorate(State(optionsOf(state)), 'field', state.name) as Decorator | undefined);
   for (const name of machine.events)
-    fields.set(name, decorate(Event, 'field', name) as Decorator | undefined);
+    fields.set(
+      name,
+      decorate(name === LOCAL ? Event({ local: true }) : Event, 'field', name) as Decorator | undefined,
+    );
+  if (Child) fields.set(SET, decorate(Children(Child), 'field', SET) as undefined);
 
   const table = Transitions((m) => tableOf(machine, m, (path) => reach(m, path))) as Decorator;
   if (legacy) return (table(Declared) as MachineConstructor | undefined) ?? Declared;
@@ -149,31 +182,41 @@ function decorated(
   });
 }
 
-function built(machine: MachineDescription, optionsOf: StateOptionsOf): MachineConstructor {
+function built(
+  machine: MachineDescription,
+  optionsOf: StateOptionsOf,
+  Child: MachineConstructor | undefined,
+): MachineConstructor {
   const builder = defineMachine(machine.name, { orthogonal: machine.orthogonal });
   const functions = new Map(machine.methods.map(({ name }) => [name, methodNamed(name)]));
   for (const state of allStates(machine.states)) builder.state(state.name, optionsOf(state));
-  builder.events(...machine.events);
+  for (const name of machine.events) builder.event(name, { local: name === LOCAL });
+  if (Child) builder.children(SET, Child, newSet());
   return builder
     .transitions((m) => tableOf(machine, m, (path) => functions.get(path) ?? reach(m, path)))
     .build();
 }
 
-/** Makes the class. Its instances need `connect` once they are mounted. */
-export function machineClass(description: MachineDescription, style: Style): MachineConstructor {
+/** Makes the class, given that of its children. Its instances need `connect` once they are mounted. */
+export function machineClass(
+  description: MachineDescription,
+  style: Style,
+  Child?: MachineConstructor,
+): MachineConstructor {
   const classes = new Map<MachineDescription, MachineConstructor>();
   const classOf = (machine: MachineDescription, wanted: Style): MachineConstructor => {
     // A row can name a sub-machine's method only if that is a method, which a builder's function is not.
-    const optionsOf: StateOptionsOf = ({ initial, final, machine: sub }) => ({
+    const optionsOf: StateOptionsOf = ({ initial, final, data, machine: sub }) => ({
       initial,
+      ...(data && { data }),
       final,
       ...(sub && { machine: classOf(sub, wanted === 'builder' && isReached(sub) ? STYLES[0] : wanted) }),
     });
     const made =
       classes.get(machine) ??
       (wanted === 'builder'
-        ? built(machine, optionsOf)
-        : decorated(machine, optionsOf, wanted !== STYLES[0]));
+        ? built(machine, optionsOf, Child)
+        : decorated(machine, optionsOf, Child, wanted !== STYLES[0]));
     classes.set(machine, made);
     return made;
   };

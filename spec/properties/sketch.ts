@@ -12,6 +12,10 @@ export interface Features {
   /** Methods and listeners that throw. */
   readonly faults?: boolean;
   readonly errorRows?: boolean;
+  /** State data, `.with()`, emitted and local events. */
+  readonly scoped?: boolean;
+  /** A set of children in each class. */
+  readonly children?: boolean;
 }
 
 export const EVENTS = ['a', 'b', 'c'];
@@ -42,14 +46,29 @@ const rarely = <T>(item: fc.Arbitrary<T>, n: number, feature: boolean | undefine
 export const failures = ({ faults }: Features): fc.Arbitrary<number> =>
   faults ? weighted([0, 28], [0x11, 1], [0x22, 1], [0x55, 1], [0xfe, 1]) : fc.constant(0);
 
+/** Drawn only where wanted, so that the other charts stay as their seeds made them. */
+const extra = <T>(feature: boolean | undefined, item: fc.Arbitrary<T>): { extra?: fc.Arbitrary<T> } =>
+  feature ? { extra: item } : {};
+
 function parts(features: Features) {
-  const { effects, timers, deferral, activities, errorRows } = features;
+  const { effects, timers, deferral, activities, errorRows, scoped, children } = features;
   const fails = failures(features);
   const action = fc.record({
     fails,
     turns: weighted([1, 2], [0, 1], [2, 1], [7, 1]),
     effect: weighted(['none', 10], ['raises', only(effects, 2)], ['sends', only(effects, 1)]),
     event: eventName,
+    ...extra(
+      scoped,
+      weighted(
+        ['none', 8],
+        ['emits', 5],
+        ['local', 1],
+        ['spawns', only(children, 4)],
+        ['stops', only(children, 2)],
+        ['tells', only(children, 2)],
+      ),
+    ),
   });
   const delay = fc.record({ ms: weighted([10, 2], [20, 1], [25, 1], [7, 1]), byMethod: oneIn(4), fails });
   const row = fc.record({
@@ -86,6 +105,21 @@ function parts(features: Features) {
     deep: fc.boolean(),
     fallback: oneIn(3),
     local: oneIn(3),
+    ...extra(
+      scoped,
+      fc.record({
+        trigger: weighted(
+          ['same', 10],
+          ['local', 2],
+          ['emitted', only(children, 4)],
+          ['done', only(children, 2)],
+          ['error', only(children, 2)],
+        ),
+        forActions: oneIn(6),
+        forTargets: oneIn(6),
+        fails,
+      }),
+    ),
   });
   const within = fc.record({
     onEntry: list(action, 0, 2),
@@ -94,6 +128,14 @@ function parts(features: Features) {
     every: rarely(fc.record({ delay, action }), 8, timers),
     run: rarely(pick, 3, activities),
     defer: rarely(weighted(['a', 3], ['b', 3], ['c', 2], ['anyEvent', 1]), 4, deferral),
+    ...extra(
+      scoped,
+      fc.record({
+        data: weighted([false, 1], [true, 2]),
+        owns: oneIn(5, children === true),
+        runsChild: oneIn(5, children === true),
+      }),
+    ),
   });
   const machine = fc.record({
     rows: list(row, 0, 2),
@@ -124,8 +166,8 @@ export interface StateSketch {
   readonly within: WithinSketch;
 }
 
-/** The root of a chart up to four levels deep. */
-export function sketches(features: Features): fc.Arbitrary<StateSketch> {
+/** The root of a chart, with states nested up to `depth` levels under its own. */
+export function sketches(features: Features, depth = 3): fc.Arbitrary<StateSketch> {
   const { row, within, machine } = parts(features);
   const state = (children: fc.Arbitrary<StateSketch[]>, mounted: fc.Arbitrary<MachineSketch | undefined>) =>
     fc.record({
@@ -150,5 +192,5 @@ export function sketches(features: Features): fc.Arbitrary<StateSketch> {
             weight: depth,
           },
         );
-  return state(list(nested(3), 2, 3), machine);
+  return state(list(nested(depth), 2, 3), machine);
 }

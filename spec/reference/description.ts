@@ -1,10 +1,16 @@
 // A machine as plain data, laid out as its author would write it: one description for each class.
 // States and methods are named by their path from that class, and '' is the class itself, `m`.
 
+/** The local event that a class may have, and its set of children. */
+export const LOCAL = 'own';
+export const SET = 'kids';
+
 export interface MachineDescription {
   readonly name: string;
   readonly orthogonal: boolean;
   readonly events: readonly string[];
+  /** If it has a set of children, their class. */
+  readonly child?: MachineDescription | undefined;
   readonly states: readonly StateDescription[];
   readonly rows: readonly RowDescription[];
   /** `within(m)`. */
@@ -16,6 +22,7 @@ export interface StateDescription {
   readonly name: string;
   readonly initial: boolean;
   readonly final: boolean;
+  data?: boolean;
   /** States of the same class, nested by `contains`, or if `orthogonal` by `regions`. */
   readonly children: readonly StateDescription[];
   readonly orthogonal: boolean;
@@ -33,6 +40,9 @@ export interface WithinDescription {
   readonly onTick: readonly string[];
   readonly every: readonly { readonly interval: Delay; readonly action: string }[];
   readonly run: readonly string[];
+  /** Whether the state owns the set of its class, and whether it runs a child of it. */
+  readonly owns?: boolean;
+  readonly runsChild?: boolean;
   /** Event names, or 'anyEvent'. */
   readonly defer: readonly string[];
 }
@@ -42,6 +52,8 @@ export type Trigger =
   | { readonly kind: 'on'; readonly events: readonly string[] }
   | { readonly kind: 'after'; readonly delay: Delay }
   | { readonly kind: 'onResolved' | 'onRejected'; readonly activity: string }
+  /** News of a set: 'done', 'error', or the name of an emitted event. */
+  | { readonly kind: 'news'; readonly set: string; readonly news: string }
   | { readonly kind: 'onDone' | 'onError' | 'eventless' };
 
 export interface TargetDescription {
@@ -55,6 +67,9 @@ export interface RowDescription {
   readonly trigger: Trigger;
   readonly guards: readonly { readonly guard: string; readonly unless: boolean }[];
   readonly actions: readonly string[];
+  /** The methods of a `.with()` before the actions, and of one before the targets. */
+  readonly forActions?: string | undefined;
+  readonly forTargets?: string | undefined;
   readonly targets: readonly TargetDescription[];
   readonly local: boolean;
 }
@@ -62,13 +77,18 @@ export interface RowDescription {
 /** What a method does. A pattern has a bit for each call, lowest first, and repeats after 8. */
 export interface MethodDescription {
   readonly name: string;
-  readonly kind: 'guard' | 'action' | 'activity' | 'delay';
+  readonly kind: 'guard' | 'action' | 'activity' | 'delay' | 'mapping';
   /** The pattern of the calls that throw. */
   readonly fails: number;
   /** A guard's pattern of yeses, a delay's milliseconds, or the turns that an async action takes. */
   readonly value: number;
   readonly raises?: string;
   readonly sends?: string;
+  readonly emits?: string;
+  /** Keys in the set of its class. `tells` sends that event to every child there. */
+  readonly spawns?: string;
+  readonly stops?: string;
+  readonly tells?: string;
 }
 
 /** Joins paths, any of which may be ''. */

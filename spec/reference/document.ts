@@ -1,5 +1,7 @@
 // Unfolds a description into what SCXML calls the document: one tree of states, with their transitions.
 import {
+  LOCAL,
+  SET,
   join,
   type Delay,
   type MachineDescription,
@@ -17,6 +19,11 @@ export interface State {
   readonly kind: 'atomic' | 'final' | 'compound' | 'parallel';
   readonly children: State[];
   readonly initial: boolean;
+  readonly data: boolean;
+  readonly description: StateDescription;
+  /** The sets of children that it owns, and those of which it runs one. */
+  readonly owns: string[];
+  readonly runs: string[];
   readonly transitions: Transition[];
   /** The `from(m)` rows of the machine that this state is. They come before its `transitions`. */
   readonly everyState: Transition[];
@@ -42,6 +49,8 @@ export interface Transition {
   readonly trigger: Trigger | { readonly kind: 'every'; readonly delay: Delay };
   readonly guards: RowDescription['guards'];
   readonly actions: readonly string[];
+  readonly forActions?: string | undefined;
+  readonly forTargets?: string | undefined;
   readonly targets: readonly Target[];
   readonly local: boolean;
 }
@@ -52,6 +61,8 @@ export class Document {
   readonly methods = new Map<string, MethodDescription>();
   /** The paths of all instances, the root's included. */
   readonly machines: string[] = [];
+  /** The sets of children, each with the state of the instance that has it. */
+  readonly sets: { id: string; home: State }[] = [];
   /** The ids in the order of the fields, which `contains` and `regions` do not change. */
   readonly declared: string[];
   readonly root: State;
@@ -81,6 +92,10 @@ export class Document {
       id,
       parent,
       initial,
+      description,
+      data: description.data === true,
+      owns: [],
+      runs: [],
       order: this.states.length,
       kind: final ? 'final' : children.length > 0 ? nesting : 'atomic',
       ...{ children: [], transitions: [], onEntry: [], onExit: [], onTick: [], activities: [], defers: [] },
@@ -101,6 +116,7 @@ export class Document {
     for (const state of states) this.addWithin(this.state(join(path, state.name)), state.within, path);
     for (const row of machine.rows) this.addRow(row, path);
     for (const state of states) if (state.machine) this.addTable(state.machine, join(path, state.name));
+    if (machine.child) this.sets.push({ id: join(path, SET), home: this.state(path) });
   }
 
   private addWithin(state: State, within: WithinDescription, path: string): void {
@@ -109,7 +125,9 @@ export class Document {
     state.onExit.unshift(...within.onExit.map(fromRoot));
     state.onTick.push(...within.onTick.map(fromRoot));
     state.activities.push(...within.run.map(fromRoot));
-    state.defers.push(...within.defer);
+    state.defers.push(...within.defer.map((name) => eventAt(path, name)));
+    if (within.owns) state.owns.push(fromRoot(SET));
+    if (within.runsChild) state.runs.push(fromRoot(SET));
     for (const { interval, action } of within.every) {
       const trigger = { kind: 'every', delay: delayAt(path, interval) } as const;
       const actions = [fromRoot(action)];
@@ -124,6 +142,9 @@ export class Document {
     const at = (name: string): State => this.state(join(path, name));
     let { trigger } = row;
     if (trigger.kind === 'after') trigger = { ...trigger, delay: delayAt(path, trigger.delay) };
+    if (trigger.kind === 'on')
+      trigger = { ...trigger, events: trigger.events.map((name) => eventAt(path, name)) };
+    if (trigger.kind === 'news') trigger = { ...trigger, set: join(path, trigger.set) };
     if ('activity' in trigger) trigger = { ...trigger, activity: join(path, trigger.activity) };
     const transitionOf = (source: State, local: boolean): Transition => ({
       source,
@@ -131,6 +152,8 @@ export class Document {
       local,
       guards: row.guards.map(({ guard, unless }) => ({ guard: join(path, guard), unless })),
       actions: row.actions.map((action) => join(path, action)),
+      forActions: row.forActions && join(path, row.forActions),
+      forTargets: row.forTargets && join(path, row.forTargets),
       targets: row.targets.map(({ state, history, fallback }) => ({
         state: at(state),
         history,
@@ -158,6 +181,11 @@ function declaredIds(machine: MachineDescription, path: string): string[] {
     const id = join(path, state.name);
     return [id, ...(state.machine ? declaredIds(state.machine, id) : [])];
   });
+}
+
+/** What the root calls an event of the instance at `path`. */
+export function eventAt(path: string, name: string): string {
+  return name === LOCAL ? join(path, name) : name;
 }
 
 function delayAt(path: string, delay: Delay): Delay {

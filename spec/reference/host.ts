@@ -1,5 +1,5 @@
 // What passes between the reference interpreter and the user's code.
-import type { State, Transition } from './document.js';
+import type { Document, State, Transition } from './document.js';
 
 /** A failure, with the fields that an `HsmError` has. */
 export class Fault extends Error {
@@ -24,8 +24,21 @@ export interface Visit {
   over: boolean;
 }
 
+/** A child, as its parent knows it. */
+export interface Birth {
+  readonly set: string;
+  readonly key: string;
+  readonly input: unknown;
+  readonly runBy: State | undefined;
+  /** Set once it has left its set. */
+  gone: boolean;
+  /** Those that its parent has yet to hear of. */
+  readonly errors: Fault[];
+}
+
 export type Event = { readonly name: string; readonly payload?: unknown } & (
-  | { readonly kind: 'declared' | 'tick' | 'start' | 'stop' | 'error' }
+  | { readonly kind: 'declared' | 'tick' | 'start' | 'stop' | 'leave' | 'changed' | 'error' }
+  | { readonly kind: 'news'; readonly child: Birth; readonly news: string }
   | { readonly kind: 'force' | 'done'; readonly state: State }
   | { readonly kind: 'timer'; readonly visit: Visit; readonly row: Transition }
   | { readonly kind: 'onResolved' | 'onRejected'; readonly visit: Visit; readonly activity: string }
@@ -42,6 +55,8 @@ export interface Host {
   call(method: string, payload: unknown, site: Site): unknown;
   /** Starts an activity, and returns the function that aborts it. */
   invoke(method: string, payload: unknown, settle: (resolved: boolean, value: unknown) => void): () => void;
+  /** The chart and the code of a new child. `machine` gives its interpreter, once there is one. */
+  forChild?(birth: Birth, machine: () => never): [Document, Host];
   onError(fault: Fault): void;
   onUnhandled(name: string, payload: unknown): void;
   /** Told of the rarer cases, so that a test can show that it reaches them. */

@@ -7,13 +7,15 @@ import {
   entryOrder,
   exitOrder,
   getProperAncestors,
-  initialStates,
   isAtomicState,
   isDescendant,
   isInFinalState,
   removeConflictingTransitions,
   selfAndAncestors,
 } from './algorithm.js';
+import type { Children } from './children.js';
+import { noteTaken } from './coverage.js';
+import { StateData } from './data.js';
 import type { Delay } from './description.js';
 import type { Document, State, Transition } from './document.js';
 import { Fault, Runaway, type Event, type Host, type Visit } from './host.js';
@@ -27,10 +29,13 @@ interface Failure {
   readonly from: State | undefined;
 }
 
+export type Ending = 'done' | 'stopped' | 'leaving';
+
 /** What a step has come to. */
 export interface Outcome {
   taken: boolean;
   readonly heard: Event[];
+  readonly emitted: Event[];
   readonly faults: Fault[];
 }
 
@@ -41,7 +46,11 @@ export abstract class Interpreter {
   protected internalQueue: Event[] = [];
   protected readonly visits = new Map<State, Visit>();
   private failures: Failure[] = [];
-  private outcome: Outcome = { taken: false, heard: [], faults: [] };
+  protected outcome: Outcome = { taken: false, heard: [], emitted: [], faults: [] };
+  protected abstract readonly children: Children;
+  readonly data = new StateData();
+  /** Whether it has run its exit actions, ahead of those of the state that owns it. */
+  hasExited = false;
   private eventlessFailed = false;
   /** By state, how many of its exit actions have completed in this step without its being left. */
   private readonly completedExits = new Map<State, number>();
@@ -55,10 +64,11 @@ export abstract class Interpreter {
   ) {}
 
   protected abstract startTimer(visit: Visit, row: Transition, ms: number): void;
-  protected abstract startActivity(visit: Visit, activity: string): void;
+  protected abstract startActivity(visit: Visit, activity: string, payload: unknown): void;
+  protected abstract report(fault: Fault): void;
   protected abstract defer(event: Event): void;
   protected abstract turnAway(event: Event): void;
-  protected abstract end(status: 'done' | 'stopped'): void;
+  protected abstract end(status: Ending): void;
 
   isIn(id: string): boolean {
     return this.configuration.has(this.document.state(id));
@@ -66,18 +76,19 @@ export abstract class Interpreter {
 
   /** The inner loop of `mainEventLoop`. */
   protected macrostep(first: Event): Outcome {
-    const outcome: Outcome = (this.outcome = { taken: false, heard: [], faults: [] });
+    const outcome: Outcome = (this.outcome = { taken: false, heard: [], emitted: [], faults: [] });
     let tickIsDue = first.kind === 'tick';
     this.eventlessFailed = false;
     this.completedExits.clear();
     this.event = first;
     this.phase++;
+    const ending = { stop: 'stopped', leave: 'leaving' }[first.kind as string] as Ending | undefined;
     if (first.kind === 'start') this.enterRoot();
     else if (first.kind === 'force') this.force(first.state);
     else if (first.kind === 'tick') this.runTickActions();
-    else if (first.kind !== 'stop') outcome.taken = this.offer(first);
+    else if (!ending) outcome.taken = this.offer(first);
 
-    for (let microsteps = 0; first.kind !== 'stop'; microsteps++) {
+    for (let microsteps = 0; !ending; microsteps++) {
       if (microsteps > MAX_MICROSTEPS) throw new Runaway();
       if (isInFinalState(this.document.root, this.configuration)) break;
       if (this.failures.length > 0) this.recover(this.failures.shift() as Failure);
@@ -86,7 +97,7 @@ export abstract class Interpreter {
       else if (this.internalQueue.length > 0) this.offer(this.internalQueue.shift() as Event);
       else return outcome;
     }
-    this.exitInterpreter(first.kind === 'stop' ? 'stopped' : 'done');
+    this.exitInterpreter(ending ?? 'done');
     return outcome;
   }
 
@@ -107,24 +118,28 @@ export abstract class Interpreter {
     addDescendantStatesToEnter(target, statesToEnter);
     addAncestorStatesToEnter(target, domain, statesToEnter);
     if (isRegion) this.host.reached('region forced');
-    if (this.exitStates(statesToExit, [])) this.enterStates(statesToEnter);
+    const lacking = entryOrder(statesToEnter).find(({ data }) => data);
+    if (lacking) this.outcome.faults.push(new Fault('NO_DATA', lacking.id));
+    else if (this.exitStates([statesToExit], [])) this.enterStates(statesToEnter, [statesToExit]);
   }
 
   private runTickActions(): void {
-    for (const state of entryOrder(this.configuration)) this.executeContent(state.onTick, state);
+    for (const state of entryOrder(this.configuration))
+      this.executeContent(state.onTick, state, this.givenTo(state));
   }
 
-  private exitInterpreter(status: 'done' | 'stopped'): void {
+  private exitInterpreter(status: Ending): void {
     const before = this.configuration;
     this.end(status);
     this.phase++;
+    this.children[status === 'leaving' ? 'exitAll' : 'stopAll'](this.children.all());
     this.configuration = new Set(before);
     for (const state of exitOrder(before)) {
-      this.runExitActions(state);
+      if (!this.hasExited) this.runExitActions(state);
       this.configuration.delete(state);
     }
-    for (const state of exitOrder(before)) this.endVisit(state);
-    if (status === 'done') this.configuration = before;
+    if (status !== 'leaving') for (const state of exitOrder(before)) this.endVisit(state);
+    if (status !== 'stopped') this.configuration = before;
     else this.activeStates = [];
     this.outcome.faults.push(...this.failures.splice(0).map(({ fault }) => fault));
   }
@@ -151,6 +166,8 @@ export abstract class Interpreter {
       this.outcome.heard.push(event);
       return true;
     } else if (event.kind === 'onRejected') this.fail('ACTIVITY_FAILED', event.visit.state, event.payload);
+    else if (event.kind === 'news' && event.news === 'error')
+      this.report((event.payload as { error: Fault }).error);
     else this.turnAway(event);
     return false;
   }
@@ -211,7 +228,7 @@ export abstract class Interpreter {
     try {
       return guards.every(({ guard, unless }) => {
         if (answers.has(guard)) this.host.reached('guard answer reused');
-        else answers.set(guard, this.call(guard, source) as boolean);
+        else answers.set(guard, this.call(guard, source, this.event.payload) as boolean);
         return answers.get(guard) !== unless;
       });
     } catch (cause) {
@@ -226,59 +243,91 @@ export abstract class Interpreter {
     const transitions = removeConflictingTransitions(enabled, this.configuration);
     if (transitions.length < enabled.length) this.host.reached('conflict');
     if (transitions.length > 1) this.host.reached('several rows at once');
-    if (!this.exitStates(computeExitSet(transitions, this.configuration), transitions)) return false;
-    for (const transition of transitions) this.noteTaken(transition);
-    this.enterStates(computeEntrySet(transitions, this.historyValue));
+    const exitSets = transitions.map((transition) => computeExitSet([transition], this.configuration));
+    const payloads = this.exitStates(exitSets, transitions);
+    if (!payloads) return false;
+    const entered = new Map<State, unknown>();
+    for (const [index, transition] of transitions.entries()) {
+      noteTaken(this.host, transition, this.event, this.historyValue);
+      for (const state of computeEntrySet([transition], this.historyValue)) {
+        entered.set(state, payloads[index]);
+        if (state.data)
+          this.host.reached(this.data.enter(state, transition, payloads[index]) ? 'data recalled' : 'data');
+      }
+    }
+    this.enterStates(computeEntrySet(transitions, this.historyValue), exitSets, entered);
     return true;
   }
 
-  private noteTaken({ trigger, targets, local }: Transition): void {
-    this.host.reached(`${trigger.kind} row`);
-    if (targets.length > 1) this.host.reached('several targets');
-    if (targets.length > 0 && local) this.host.reached('local row');
-    if (targets.length === 0) this.host.reached('internal row');
-    for (const { state, history, fallback } of targets) {
-      const remembered = history && this.historyValue.get(state);
-      // Only then do deep and shallow history differ.
-      const hasMoved = remembered?.some(
-        (s) => s.parent !== state && !initialStates(s.parent as State).includes(s),
-      );
-      if (remembered) this.host.reached(hasMoved ? `${history} history recalled` : 'history recalled');
-      else if (fallback) this.host.reached('history fallback');
-    }
-  }
-
-  /** Runs the exit actions and the rows' actions, and only if none fails, leaves the states for good. */
-  private exitStates(statesToExit: State[], transitions: Transition[]): boolean {
+  /**
+   * Runs the exit actions and the rows' actions, and only if none fails, leaves the states for good.
+   * It then gives each row's payload for its targets.
+   */
+  private exitStates(exitSets: State[][], transitions: Transition[]): unknown[] | undefined {
     const before = this.configuration;
+    const statesToExit = exitSets.flat();
+    const { length: emitted } = this.outcome.emitted;
+    const payloads: unknown[] = [];
     this.configuration = new Set(before);
     this.phase++;
-    const left = exitOrder(statesToExit).every(
-      (state) => this.runExitActions(state) && this.configuration.delete(state),
-    );
-    if (!left || !transitions.every(({ actions, source }) => this.executeContent(actions, source))) {
+    this.children.beginTransition();
+    const left = exitOrder(statesToExit).every((state) => {
+      const together = exitSets.find((states) => states.includes(state)) as State[];
+      if (together.some(({ order, onExit }) => order <= state.order && onExit.length > 0))
+        this.children.exitAll(this.children.ownedBy(state));
+      return this.runExitActions(state) && this.configuration.delete(state);
+    });
+    if (!left || !transitions.every((transition) => this.executeRow(transition, payloads))) {
       this.host.reached(left ? 'row action failed' : 'exit action failed');
+      if (this.outcome.emitted.splice(emitted).length > 0) this.host.reached('emission undone');
       this.configuration = before;
-      return false;
+      this.children.abandon();
+      return undefined;
     }
+    for (const state of entryOrder(statesToExit)) this.data.leave(state);
     for (const state of exitOrder(statesToExit)) {
       this.historyValue.set(state, entryOrder(statesToExit.filter((each) => isDescendant(each, state))));
       this.endVisit(state);
       this.completedExits.delete(state);
       this.eventlessFailed = false;
     }
-    return true;
+    return payloads;
   }
 
-  private enterStates(statesToEnter: Set<State>): void {
+  /** False if an action or a `.with()` threw. Otherwise adds what the targets are given to `payloads`. */
+  private executeRow(
+    { source, trigger, forActions, actions, forTargets }: Transition,
+    payloads: unknown[],
+  ): boolean {
+    let payload = trigger.kind === 'every' ? this.givenTo(source) : this.event.payload;
+    return this.attempt(source, () => {
+      if (forActions) payload = this.call(forActions, source, payload);
+      for (const action of actions) this.call(action, source, payload);
+      if (forTargets) payload = this.call(forTargets, source, payload);
+      payloads.push(payload);
+    });
+  }
+
+  private enterStates(
+    statesToEnter: Set<State>,
+    exitSets: State[][] = [],
+    payloads?: Map<State, unknown>,
+  ): void {
     const leaves = [...this.configuration, ...statesToEnter].filter(isAtomicState).map(({ id }) => id);
     this.activeStates = this.document.declared.filter((id) => leaves.includes(id));
     this.phase++;
+    const { sets } = this.document;
+    this.children.commit(exitSets.flatMap(entryOrder), (set) =>
+      this.failures.push({ fault: new Fault('NO_OWNER'), from: sets.find(({ id }) => id === set)?.home }),
+    );
     const queued = this.internalQueue.length;
     for (const state of entryOrder(statesToEnter)) {
       this.configuration.add(state);
-      if (!this.executeContent(state.onEntry, state)) this.host.reached('entry action failed');
-      this.beginVisit(state);
+      const payload = this.data.givenTo(state, payloads ? payloads.get(state) : this.event.payload);
+      if (!this.executeContent(state.onEntry, state, payload)) this.host.reached('entry action failed');
+      for (const { id } of sets.filter(({ id }) => state.runs.includes(id)))
+        this.attempt(state, () => this.children.spawn(id, state.id, payload, state));
+      this.beginVisit(state, payload);
       if (state.kind === 'final') this.complete(state.parent as State);
     }
     if (this.internalQueue.slice(queued).filter(({ kind }) => kind === 'done').length > 1)
@@ -293,21 +342,17 @@ export abstract class Interpreter {
     if (state.parent.kind === 'parallel') this.complete(state.parent);
   }
 
-  private beginVisit(state: State): void {
+  private beginVisit(state: State, payload: unknown): void {
     const visit: Visit = { state, cleanUps: [], over: false };
+    const msOf = (delay: Delay): number =>
+      typeof delay === 'number' ? delay : (this.call(delay, state, payload) as number);
     this.visits.set(state, visit);
     for (const job of state.jobs) {
-      try {
-        if (typeof job === 'string') this.startActivity(visit, job);
-        else if ('delay' in job.trigger) this.startTimer(visit, job, this.delay(job.trigger.delay, state));
-      } catch (cause) {
-        this.fail('ACTION_FAILED', state, cause);
-      }
+      this.attempt(state, () => {
+        if (typeof job === 'string') this.startActivity(visit, job, payload);
+        else if ('delay' in job.trigger) this.startTimer(visit, job, msOf(job.trigger.delay));
+      });
     }
-  }
-
-  private delay(delay: Delay, state: State): number {
-    return typeof delay === 'number' ? delay : (this.call(delay, state) as number);
   }
 
   private endVisit(state: State): void {
@@ -321,25 +366,34 @@ export abstract class Interpreter {
     const completed = this.completedExits.get(state) ?? 0;
     if (completed > 0) this.host.reached('exit action not repeated');
     return state.onExit.slice(completed).every((action, index) => {
-      if (!this.executeContent([action], state)) return false;
+      if (!this.executeContent([action], state, this.givenTo(state))) return false;
       this.completedExits.set(state, completed + index + 1);
       return true;
     });
   }
 
   /** False if an action threw, which skips the rest. */
-  private executeContent(actions: readonly string[], state: State): boolean {
+  private executeContent(actions: readonly string[], state: State, payload: unknown): boolean {
+    return this.attempt(state, () => actions.forEach((action) => this.call(action, state, payload)));
+  }
+
+  private attempt(state: State, work: () => void): boolean {
     try {
-      for (const action of actions) this.call(action, state);
+      work();
       return true;
     } catch (cause) {
+      if (cause instanceof Runaway) throw cause;
       this.fail('ACTION_FAILED', state, cause);
       return false;
     }
   }
 
-  private call(method: string, state: State): unknown {
-    return this.host.call(method, this.event.payload, { state, phase: this.phase });
+  private givenTo(state: State): unknown {
+    return this.data.givenTo(state, this.event.payload);
+  }
+
+  private call(method: string, state: State, payload: unknown): unknown {
+    return this.host.call(method, payload, { state, phase: this.phase });
   }
 
   private fail(code: string, state: State, cause: unknown): void {

@@ -24,6 +24,12 @@ export function areInLine(one: State, other: State): boolean {
 export function matches(row: Transition, event: Event, document: Document): boolean {
   const { trigger, source } = row;
   if (trigger.kind === 'on') return nameMatch(trigger.events, event);
+  if (event.kind === 'news') {
+    const { set, runBy } = event.child;
+    if (trigger.kind !== 'news' || trigger.set !== set || trigger.news !== event.news) return false;
+    const near = document.states.filter((state) => state.runs.includes(set) && areInLine(state, source));
+    return !runBy || near.length === 0 || near.includes(runBy);
+  }
   if (event.kind === 'timer') return row === event.row;
   if (event.kind === 'done') return trigger.kind === 'onDone' && source === event.state;
   if (!('activity' in trigger && 'activity' in event)) return false;
