@@ -1,10 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import type { Hsm } from 'hsmith';
 import { autosave, restore, save } from 'hsmith/persist';
 import { ManualClock } from 'hsmith/testing';
-import { failureOf, flush, onBothExecutors } from '../support/index.js';
+import { failureOf, onBothExecutors } from '../support/index.js';
 import { Album, type Upload } from './machines.js';
 
 setFlagsFromString('--expose-gc');
@@ -57,10 +58,16 @@ onBothExecutors('a child leaves no timer, listener or memory', (start) => {
     };
   }
 
-  async function survivors(references: Record<string, WeakRef<object>>): Promise<string[]> {
-    await flush();
-    gc();
-    return Object.keys(references).filter((name) => references[name].deref());
+  async function survivors(references: Record<string, WeakRef<object>>, patience = 10): Promise<string[]> {
+    let alive = Object.keys(references);
+    // The optimizing compiler may hold a closure for a moment.
+    for (let attempt = 0; attempt < 20 && alive.length > 0; attempt++) {
+      await sleep(attempt * patience);
+      gc();
+      alive = alive.filter((name) => references[name].deref());
+      if (patience === 0) break;
+    }
+    return alive;
   }
 
   async function album(clock: ManualClock, isRestored: boolean): Promise<Hsm<Album>> {
@@ -94,7 +101,7 @@ onBothExecutors('a child leaves no timer, listener or memory', (start) => {
   it('but is held while it runs', async () => {
     const clock = new ManualClock();
     const parent = await album(clock, false);
-    expect(await survivors(await live(parent, clock, () => {}))).to.deep.equal([
+    expect(await survivors(await live(parent, clock, () => {}), 0)).to.deep.equal([
       'executor',
       'machine',
       'listener',

@@ -1,10 +1,10 @@
 import { expect } from 'chai';
 import { AsynchronousHsm, children, defineMachine, from, within, type HsmError } from 'hsmith';
-import { failureOf, flush, machine, onBothExecutors, recorder } from '../support/index.js';
+import { failureOf, flush, machine, onBothExecutors, recorder, type OpenMachine } from '../support/index.js';
 
 onBothExecutors('a child', (start) => {
   /** A parent that runs one child, has an exit action, and calls the payload of `leave` as its row's action. */
-  async function parentOf(Child: new () => any) {
+  async function parentOf(Child: new () => OpenMachine) {
     const errors: HsmError[] = [];
     const Parent = defineMachine()
       .states('In', 'Out')
@@ -25,10 +25,10 @@ onBothExecutors('a child', (start) => {
       ])
       .build();
     const hsm = await start(new Parent(), { onError: (error) => errors.push(error) });
-    return { hsm, errors, kids: hsm.machine.kids, child: hsm.machine.kids.spawn('a') as any };
+    return { hsm, errors, kids: hsm.machine.kids, child: hsm.machine.kids.spawn('a') };
   }
   const classOf = (...description: Parameters<typeof machine>) =>
-    machine(...description).constructor as new () => any;
+    machine(...description).constructor as new () => OpenMachine;
 
   it('leaves a state that it entered after its exit actions had run', async () => {
     const { log, say } = recorder();
@@ -62,9 +62,7 @@ onBothExecutors('a child', (start) => {
 
   it('that has yet to start says how to send it an event', async () => {
     const { hsm, kids } = await parentOf(classOf('A go'));
-    const { cause } = await failureOf(() =>
-      hsm.dispatch('leave', () => (kids.spawn('b') as any).dispatch('go')),
-    );
+    const { cause } = await failureOf(() => hsm.dispatch('leave', () => kids.spawn('b').dispatch('go')));
     expect((cause as HsmError).message).to.contain('use sendEvent');
   });
 });

@@ -11,7 +11,8 @@ import {
   from,
   history,
   within,
-  type HsmError,
+  type Children,
+  type TableItem,
 } from 'hsmith';
 import {
   addChild,
@@ -26,6 +27,24 @@ import {
 import { ManualClock } from 'hsmith/testing';
 import { flush, started, thrownBy } from '../support/index.js';
 
+/** These machines get their names at run time, so their types tell little. */
+type Table = Record<string, never>;
+const table = (write: (m: Table) => TableItem[]) => (m: unknown) => write(m as Table);
+interface Loose {
+  readonly activeStates: readonly string[];
+  readonly status: string;
+  readonly machine: { input: unknown } & Record<
+    'jobs' | 'tasks',
+    Pick<Children, 'size'> & { get(key: string): Loose; spawn(key: string, input: unknown): Loose }
+  >;
+  dispatch(event: string, payload?: unknown): void;
+  sendEvent(event: string, payload?: unknown): void;
+  forceState(state: string): void;
+  dataOf(state: string): unknown;
+  step(): void;
+  drain(): void;
+}
+
 function restored<M extends HsmDefinition>(
   Machine: new () => M,
   snapshot: Snapshot,
@@ -34,10 +53,11 @@ function restored<M extends HsmDefinition>(
   const clock = new ManualClock(50);
   const hsm = new SingleThreadedHsm(new Machine(), { clock });
   restore(hsm, JSON.stringify(snapshot), { name: snapshot.machine, migrate });
-  return Object.assign(hsm as SingleThreadedHsm<any>, { clock });
+  return Object.assign(hsm as unknown as Loose, { clock });
 }
-const begun = (Machine: new () => HsmDefinition): SingleThreadedHsm<any> =>
-  started(new Machine(), { clock: new ManualClock() });
+const snapshotOf = (hsm: Loose): Snapshot => save(hsm as never);
+const begun = (Machine: new () => HsmDefinition): Loose =>
+  started(new Machine(), { clock: new ManualClock() }) as unknown as Loose;
 
 describe('a snapshot from before a state had data', () => {
   const player = (data: boolean, inner = 'Playing', outer = 'On') => {
@@ -45,16 +65,15 @@ describe('a snapshot from before a state had data', () => {
       .states('Idle')
       .state(inner, { data } as never)
       .event('play', { local: true })
-      .transitions((m: any) => [from(m.Idle).on(m.play).to(m[inner])])
+      .transitions(table((m) => [from(m.Idle).on(m.play).to(m[inner])]))
       .build();
     return defineMachine()
       .state(outer, { machine: Deck })
       .states('Off')
       .events('toggle')
-      .transitions((m: any) => [
-        from(m[outer]).on(m.toggle).to(m.Off),
-        from(m.Off).on(m.toggle).to(history(m[outer])),
-      ])
+      .transitions(
+        table((m) => [from(m[outer]).on(m.toggle).to(m.Off), from(m.Off).on(m.toggle).to(history(m[outer]))]),
+      )
       .build();
   };
   function playing(data: boolean) {
@@ -64,7 +83,7 @@ describe('a snapshot from before a state had data', () => {
   }
 
   it('is refused until migrate gives it', () => {
-    const snapshot = save(playing(false));
+    const snapshot = snapshotOf(playing(false));
     expect(thrownBy(() => restored(player(true), snapshot)).message).to.contain(
       "set saved.stateData['On.Playing']",
     );
@@ -75,12 +94,12 @@ describe('a snapshot from before a state had data', () => {
   it('is refused if a history would enter that state', () => {
     const old = playing(false);
     old.dispatch('toggle');
-    expect(thrownBy(() => restored(player(true), save(old))).message).to.contain(
+    expect(thrownBy(() => restored(player(true), snapshotOf(old))).message).to.contain(
       "delete saved.history['On']",
     );
     const hsm = restored(
       player(true),
-      save(old),
+      snapshotOf(old),
       (saved) => void (saved.rememberedData.On = { 'On.Playing': 'tape' }),
     );
     hsm.dispatch('toggle');
@@ -88,7 +107,7 @@ describe('a snapshot from before a state had data', () => {
   });
 
   it('and one from when it had, does not lose the data unasked', () => {
-    expect(thrownBy(() => restored(player(false), save(playing(true)))).message).to.contain(
+    expect(thrownBy(() => restored(player(false), snapshotOf(playing(true)))).message).to.contain(
       'has data for On.Playing',
     );
   });
@@ -100,10 +119,10 @@ describe('a snapshot from before a state had data', () => {
       3: (saved) => renameState(saved, 'Deck.Playing', 'Deck.Loud'),
     };
     const New = player(true, 'Loud', 'Deck');
-    expect(restored(New, save(old), migrate).dataOf('Deck.Loud')).to.equal('disc');
+    expect(restored(New, snapshotOf(old), migrate).dataOf('Deck.Loud')).to.equal('disc');
     old.dispatch('toggle');
     old.sendEvent('On.play', 'late');
-    const hsm = restored(New, save(old), migrate);
+    const hsm = restored(New, snapshotOf(old), migrate);
     hsm.dispatch('toggle');
     expect(hsm.dataOf('Deck.Loud')).to.equal('disc');
   });
@@ -115,8 +134,8 @@ describe('a snapshot from before the children changed', () => {
       .states(state)
       .state('Over', { final: true })
       .events('finish')
-      .data(() => ({ input: undefined as unknown }))
-      .transitions((m: any) => [from(m[state]).on(m.finish).to(m.Over)])
+      .data(() => ({ input: undefined }))
+      .transitions(table((m) => [from(m[state]).on(m.finish).to(m.Over)]))
       .build();
   function boss({
     Job = job(),
@@ -130,11 +149,13 @@ describe('a snapshot from before the children changed', () => {
     return defineMachine('Boss')
       .states(state, 'Resting')
       .children(set, Job, children(make))
-      .transitions((m: any) => [
-        ...(runs ? [within(m[state]).run(m[set])] : []),
-        ...(owner ? [within(m[owner]).owns(m[set])] : []),
-        from(m[state]).onDone(m[set]).to(m.Resting),
-      ])
+      .transitions(
+        table((m) => [
+          ...(runs ? [within(m[state]).run(m[set])] : []),
+          ...(owner ? [within(m[owner]).owns(m[set])] : []),
+          from(m[state]).onDone(m[set]).to(m.Resting),
+        ]),
+      )
       .build();
   }
   function withSpawned() {
@@ -142,15 +163,15 @@ describe('a snapshot from before the children changed', () => {
     hsm.machine.jobs.spawn('a', 1);
     return hsm;
   }
-  const refusal = (work: () => unknown): string => (thrownBy(work) as HsmError).message;
+  const refusal = (work: () => unknown): string => thrownBy(work).message;
 
   it('starts a new run that needs no input', () => {
-    const hsm = restored(boss({ takesInput: false }), save(begun(boss({ runs: false }))));
+    const hsm = restored(boss({ takesInput: false }), snapshotOf(begun(boss({ runs: false }))));
     expect(hsm.machine.jobs.get('Working').activeStates).to.deep.equal(['Busy']);
   });
 
   it('refuses a new run that needs one, until migrate adds the child', () => {
-    const snapshot = save(begun(boss({ runs: false })));
+    const snapshot = snapshotOf(begun(boss({ runs: false })));
     expect(refusal(() => restored(boss(), snapshot))).to.contain("addChild(saved, 'jobs', 'Working', input)");
     const hsm = restored(boss(), snapshot, (saved) => void addChild(saved, 'jobs', 'Working', 7));
     const child = hsm.machine.jobs.get('Working');
@@ -160,18 +181,20 @@ describe('a snapshot from before the children changed', () => {
   });
 
   it('refuses children that nothing would run or own any more', () => {
-    expect(refusal(() => restored(boss({ runs: false }), save(begun(boss()))))).to.contain(
+    expect(refusal(() => restored(boss({ runs: false }), snapshotOf(begun(boss()))))).to.contain(
       'no longer run by that state',
     );
-    expect(refusal(() => restored(boss({ runs: false, owner: 'Resting' }), save(withSpawned())))).to.contain(
-      'can live only in Resting',
-    );
+    expect(
+      refusal(() => restored(boss({ runs: false, owner: 'Resting' }), snapshotOf(withSpawned()))),
+    ).to.contain('can live only in Resting');
   });
 
   it("lets migrate rename children's states and change their inputs", () => {
     const New = boss({ runs: false, Job: job('Active') });
-    expect(refusal(() => restored(New, save(withSpawned())))).to.contain('In the child "a" of Boss.jobs');
-    const hsm = restored(New, save(withSpawned()), (saved) => {
+    expect(refusal(() => restored(New, snapshotOf(withSpawned())))).to.contain(
+      'In the child "a" of Boss.jobs',
+    );
+    const hsm = restored(New, snapshotOf(withSpawned()), (saved) => {
       for (const child of descendantsOf(saved, 'jobs')) {
         renameState(child, 'Busy', 'Active');
         child.input = 2;
@@ -186,7 +209,7 @@ describe('a snapshot from before the children changed', () => {
     const child = old.machine.jobs.get('Working');
     child.sendEvent('finish');
     child.step();
-    const hsm = restored(boss({ set: 'tasks', state: 'Toiling' }), save(old), (saved) => {
+    const hsm = restored(boss({ set: 'tasks', state: 'Toiling' }), snapshotOf(old), (saved) => {
       renameState(saved, 'Working', 'Toiling');
       renameChildren(saved, 'jobs', 'tasks');
     });
@@ -198,7 +221,7 @@ describe('a snapshot from before the children changed', () => {
   it('tells the parent of a child that migrate has finished', () => {
     const hsm = restored(
       boss(),
-      save(begun(boss())),
+      snapshotOf(begun(boss())),
       ({ children: [child] }) => void Object.assign(child, { status: 'done', active: ['Over'] }),
     );
     hsm.drain();
@@ -206,14 +229,14 @@ describe('a snapshot from before the children changed', () => {
   });
 
   it('drops the child of a state that migrate has left', () => {
-    const hsm = restored(boss(), save(begun(boss())), (saved) => void (saved.active = ['Resting']));
+    const hsm = restored(boss(), snapshotOf(begun(boss())), (saved) => void (saved.active = ['Resting']));
     expect(hsm.machine.jobs.size).to.equal(0);
   });
 
   it('keeps the children through a migration that knows nothing of them', () => {
     const hsm = restored(
       boss(),
-      save(begun(boss())),
+      snapshotOf(begun(boss())),
       ({ version, status, active, history, timers, fields, activities, held, queue }) => ({
         version,
         status,
@@ -239,7 +262,8 @@ describe('a snapshot of a table with inline functions', () => {
   /** Two timers and two activities, told apart by nothing but their functions. */
   const tableWith =
     ([one, other]: string[], swapped = false) =>
-    (m: any) => {
+    (members: unknown) => {
+      const m = members as Table;
       const parts = [
         [one, 'one', 200, () => Promise.resolve()],
         [other, 'other', 100, () => new Promise(() => {})],
@@ -266,7 +290,7 @@ describe('a snapshot of a table with inline functions', () => {
     await flush();
     hsm.drain();
     log.length = 0;
-    return save(hsm);
+    return snapshotOf(hsm);
   }
   function expectSameWork(Machine: new () => HsmDefinition, snapshot: Snapshot): void {
     const hsm = restored(Machine, snapshot);

@@ -6,7 +6,7 @@ import { Money } from './fixtures/depot.js';
 
 const Box = defineMachine('Box')
   .states('Shut')
-  .data(() => ({ value: undefined as any }))
+  .data(() => ({ value: undefined }))
   .persist('value')
   .build();
 
@@ -16,7 +16,7 @@ function saved(value: unknown): Snapshot {
   return save(hsm);
 }
 
-function opened(snapshot: Parameters<typeof restore>[1]): any {
+function opened(snapshot: Parameters<typeof restore>[1]): unknown {
   const hsm = new SingleThreadedHsm(new Box());
   restore(hsm, snapshot);
   return hsm.machine.value;
@@ -34,7 +34,10 @@ registerClass(Wrapper, {
 describe('instances of a registered class', () => {
   it('come back at any depth, inside each other, and shared as they were', () => {
     const price = new Money(5n);
-    const value = opened(saved({ byName: new Map([['tea', price]]), wrapped: new Wrapper([price]) }));
+    const value = opened(saved({ byName: new Map([['tea', price]]), wrapped: new Wrapper([price]) })) as {
+      byName: Map<string, Money>;
+      wrapped: { inner: Money[] };
+    };
     expect(value.byName.get('tea')).to.be.instanceOf(Money).and.equal(value.wrapped.inner[0]);
   });
 
@@ -84,7 +87,11 @@ describe('instances of a registered class', () => {
 
   it('name a decode function that fails', () => {
     class Fragile {}
-    registerClass(Fragile, { name: 'spec.Fragile', encode: () => '{', decode: (text) => JSON.parse(text) });
+    registerClass(Fragile, {
+      name: 'spec.Fragile',
+      encode: () => '{',
+      decode: (text) => JSON.parse(text) as Fragile,
+    });
     expect(thrownBy(() => opened(saved(new Fragile()))))
       .to.include({ code: 'DECODE_FAILED' })
       .and.property('message')
@@ -96,7 +103,8 @@ describe('registerClass', () => {
   const codec = { name: 'spec.Twice', encode: () => 0, decode: () => ({}) as never };
 
   it('takes a reloaded class, but no other under the same name', () => {
-    for (const _ of [1, 2]) registerClass(class Twice {}, codec);
+    registerClass(class Twice {}, codec);
+    registerClass(class Twice {}, codec);
     expect(thrownBy(() => registerClass(class Other {}, codec)).message).to.contain(
       'is registered for Twice',
     );

@@ -32,7 +32,7 @@ export interface Node {
   readonly hsm: Driven;
   readonly document: Document;
   set(id: string): ChildSet<Node & Pick<Inside, 'sendEvent'>>;
-  dataOf(id: string): unknown;
+  readonly dataOf: (id: string) => unknown;
   sendEvent(event: string, payload: unknown): void;
 }
 

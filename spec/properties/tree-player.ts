@@ -1,7 +1,13 @@
 // Plays commands on a tree of executors, which may be saved and replaced at any moment.
 import { deepStrictEqual } from 'node:assert';
 import { setImmediate } from 'node:timers/promises';
-import { AsynchronousHsm, SingleThreadedHsm, type Hsm, type HsmDefinition, type Policy } from 'hsmith';
+import {
+  AsynchronousHsm,
+  SingleThreadedHsm,
+  type Hsm,
+  type HsmDefinition,
+  type ExecutionPolicy,
+} from 'hsmith';
 import { registerClass, restore, save, type Snapshot } from 'hsmith/persist';
 import { ManualClock } from 'hsmith/testing';
 import { SET, join, type MachineDescription } from '../reference/description.js';
@@ -29,14 +35,14 @@ export function treeClasses(chart: MachineDescription, style: Style): MachineCon
   registerClass(Machine, {
     name: `spec.${Machine.name}`,
     encode: () => 0,
-    decode: () => Object.create(Machine.prototype),
+    decode: () => new Machine(),
   });
   return [Machine, ...below];
 }
 
-function executorNode(hsm: Hsm<any>, document: Document): Node {
+function executorNode(hsm: Hsm, document: Document): Node {
   return {
-    hsm: hsm as Driven,
+    hsm: hsm,
     document,
     sendEvent: (event, payload) => (hsm as Driven).sendEvent(event, payload),
     dataOf: (id) => hsm.dataOf(id as never),
@@ -64,7 +70,7 @@ export interface TreePlayerOptions {
   /** Makes most actions really async. */
   readonly awaiting?: boolean;
   /** By default, waiting events run only at the command `run`. */
-  readonly policy?: Policy;
+  readonly policy?: ExecutionPolicy;
   readonly concurrentRegions?: boolean;
   /** Is told of each new child, and of each call of a guard or an action. */
   readonly onBirth?: (parent: HsmDefinition, child: HsmDefinition) => void;
@@ -127,7 +133,7 @@ export class TreePlayer implements Stage {
   private mount(asynchronous: boolean): void {
     const document = documentOf(this.chart);
     const machine = new this.classes[0]();
-    const onCommand: Policy = {
+    const onCommand: ExecutionPolicy = {
       attach: ({ run }) => {
         this.run = run;
         return { wake() {} };

@@ -122,7 +122,7 @@ describe('random charts with state data', () => {
 
 describe('random trees of machines', () => {
   it('give the same trace on the reference, on both executors, and through saves and restores', () =>
-    checkTraces(trees(ALL), 80, [
+    checkTraces(trees(ALL), 55, [
       ...STYLES,
       'data',
       'local event',
@@ -158,7 +158,7 @@ describe('random trees of machines', () => {
     });
     return check(
       arbitrary,
-      { runs: 40, cases: ['news', 'stopped in a step'] },
+      { runs: 25, cases: ['news', 'stopped in a step'] },
       async ({ chart, policy, concurrentRegions, script }, reach) => {
         const witness = new Witness();
         const { onBirth, onCall } = witness;

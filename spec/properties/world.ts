@@ -51,6 +51,7 @@ const isNews = (value: unknown): value is { key: string; payload?: unknown; erro
 
 /** A payload or an error, in words that are the same for the reference and the executors. */
 export function show(value: unknown): string {
+  if (value instanceof Injected) return value.message;
   // Restored from a snapshot, it has only its message.
   if (value instanceof Error && /^\S+#\d+$/.test(value.message)) return value.message;
   if (isNews(value)) return `news(${value.key} ${show(value.error ?? value.payload)})`;
