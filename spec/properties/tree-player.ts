@@ -134,8 +134,8 @@ export class TreePlayer implements Stage {
     const document = documentOf(this.chart);
     const machine = new this.classes[0]();
     const onCommand: ExecutionPolicy = {
-      attach: ({ run }) => {
-        this.run = run;
+      attach: (runner) => {
+        this.run = (shouldYield) => runner.run(shouldYield);
         return { wake() {} };
       },
     };
