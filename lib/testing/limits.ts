@@ -1,10 +1,10 @@
 // What the table alone rules out, without a search. Where it cannot tell, it errs on the side of the machine.
 import { makeRow } from '../chart/assemble.js';
 import { activeLeaves, type Chart } from '../chart/chart.js';
-import type { EventNode, RowNode, StateNode } from '../chart/nodes.js';
+import { contains, type EventNode, type RowNode, type StateNode } from '../chart/nodes.js';
 import { applyRow } from '../host/index.js';
 import type { Model } from './model.js';
-import { addWithAncestors, alwaysTakes, shadowsOf } from './table.js';
+import { addWithAncestors, alwaysTakes, hears, shadowsOf } from './table.js';
 
 /** The states and rows that a machine may reach. What is not among them, it certainly cannot. */
 export interface Limits {
@@ -27,12 +27,34 @@ function isTakenInside(state: StateNode, row: RowNode, event: EventNode): boolea
   return state.children.length > 0 && state.children.every(takes);
 }
 
+/** Whether a row always loses a conflict with a row of some region: one inside its source, or one before it. */
+function isPreempted(chart: Chart, row: RowNode, event: EventNode): boolean {
+  const { source, domain } = row;
+  if (!domain || domain.width === 1 || event === chart.any || event.deferredIn.length > 0) return false;
+  const conflicts = (other: RowNode): boolean =>
+    other !== row && other.domain !== undefined && contains(domain, other.domain);
+  const allConflict = (state: StateNode): boolean =>
+    state.rows.every((other) => !hears(other, event) || conflicts(other)) &&
+    state.children.every(allConflict);
+  const inAll = ({ orthogonal, children }: StateNode, test: (child: StateNode) => boolean): boolean =>
+    orthogonal ? children.some(test) : children.length > 0 && children.every(test);
+  const moves = (state: StateNode): boolean =>
+    (alwaysTakes(state, event) && allConflict(state)) || inAll(state, moves);
+  if (inAll(source, moves)) return true;
+  for (let inner = source; inner !== domain; inner = inner.parent) {
+    const { orthogonal, children } = inner.parent;
+    if (orthogonal && children.some((region) => region.index < inner.index && moves(region))) return true;
+  }
+  return false;
+}
+
 function mayFire({ chart, inputs }: Model, row: RowNode): boolean {
   const mayHear = (event: EventNode): boolean =>
     event === chart.error ||
     (inputs.canCome(event) &&
       (event === chart.always || !isTransient(chart, row.source)) &&
-      !isTakenInside(row.source, row, event));
+      !isTakenInside(row.source, row, event) &&
+      !isPreempted(chart, row, event));
   return row.events.some(mayHear) && shadowsOf(row).length === 0;
 }
 

@@ -16,8 +16,19 @@ export interface Pursuit {
   /** From how many places one row is tried, and with how many sets of answers from each. */
   readonly maxTries: number;
   readonly maxOutcomes: number;
-  isOpen(row: RowNode): boolean;
-  note(edge: Edge): void;
+  readonly isOpen: (row: RowNode) => boolean;
+  readonly note: (edge: Edge) => void;
+}
+
+/** The answers that let one row through, and hold the others back. */
+export function answersFor(model: Model, { conditions }: RowNode): (guard: Method) => boolean {
+  return (guard) =>
+    conditions.find((condition) => condition.guard === guard)?.expected ?? model.refusalOf(guard);
+}
+
+/** An input on which a row is tried. */
+export function triggerOf({ chart }: Model, row: RowNode, inputs: readonly Input[]): Input | undefined {
+  return inputs.find(({ event }) => hears(row, event) || (event === chart.tick && hears(row, chart.always)));
 }
 
 export function pursue(model: Model, pursuit: Pursuit): void {
@@ -30,8 +41,7 @@ export function pursue(model: Model, pursuit: Pursuit): void {
   ];
 
   const tryRow = (row: RowNode, from: Place, input: Input, prefix: readonly boolean[]): void => {
-    const wanted = (guard: Method): boolean =>
-      row.conditions.find((condition) => condition.guard === guard)?.expected ?? model.refusalOf(guard);
+    const wanted = answersFor(model, row);
     const once: Steering = {
       prefix,
       prefers: (guard, taken) => (taken.includes(row) ? model.refusalOf(guard) : wanted(guard)),
@@ -61,9 +71,7 @@ export function pursue(model: Model, pursuit: Pursuit): void {
       const rows = dueRowsIn(next.cells);
       const inputs = rows.length > 0 ? model.inputsOf(next) : [];
       for (const row of rows) {
-        const trigger = inputs.find(
-          ({ event }) => hears(row, event) || (event === chart.tick && hears(row, chart.always)),
-        );
+        const trigger = triggerOf(model, row, inputs);
         if (trigger) tryRow(row, after, trigger, []);
       }
     }

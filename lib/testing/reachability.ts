@@ -6,6 +6,7 @@ import { Focus } from './focus.js';
 import { outerLimits, type Limits } from './limits.js';
 import type { Model } from './model.js';
 import { pursue } from './pursuit.js';
+import { walkAtRandom } from './random-walk.js';
 
 /** Machines that take no more steps than this are simply explored to the end. */
 const SMALL = 3000;
@@ -38,11 +39,12 @@ export class Reachability {
     const isOver = (): boolean => this.#open.size === 0;
     this.complete = this.#exploreAll(Math.min(small, maxSteps), () => false);
     if (this.complete) return;
-    // From the cheapest way to the dearest. None but the first and last may use up the steps.
+    // From the cheapest way to the dearest. Each but the first leaves steps for those after it.
     const stages = [
       () => this.#pursue(left(), 2, 2),
       () => this.#searchFoci(left() / 4, 500),
       () => this.#pursue(left() / 8, 20, 30),
+      () => this.#walk(left() / 4),
       () => this.#exploreNews(left() / 4),
       () => this.#searchFoci(left() * 0.75, left() / 2),
     ];
@@ -70,6 +72,20 @@ export class Reachability {
       isOpen,
       note: (edge) => this.#note(edge),
     });
+  }
+
+  #walk(maxSteps: number): void {
+    const leads = this.#leads;
+    const known = leads.length;
+    const isOpen = (row: RowNode): boolean => this.#open.has(row);
+    const rows = this.#model.chart.rows.filter((row) => isOpen(row) && this.states.has(row.source));
+    walkAtRandom(this.#model, rows, {
+      leads,
+      maxSteps: maxSteps * 0.75,
+      isOpen,
+      note: (edge) => this.#note(edge),
+    });
+    this.#pursue(maxSteps / 4, 2, 2, known);
   }
 
   /** Finds or rules out each open row and state, by a search of only what can affect it. */

@@ -257,6 +257,33 @@ describe('check', () => {
     expect(found(regions(24, { extra: ' Lost' }), options)).to.deep.equal(['unreachable-state R7.Lost']);
   });
 
+  it('decides 24 regions that are tied together by rows above them', () => {
+    const all = names('R', 24);
+    const tied = (above: Parameters<typeof machine>[2]) =>
+      machine(
+        `Work End! ${all.map((id) => `${id} A${id} B${id}`).join(' ')}`,
+        `quit ${all.map((id) => `e${id}`).join(' ')}`,
+        (m) => [
+          within(m.Work).regions(...all.map((id) => m[id] as State)),
+          ...all.flatMap((id) => [
+            within(m[id]).contains(m[`A${id}`], m[`B${id}`]),
+            from(m[`A${id}`]).on(m[`e${id}`]).do(work).to(m[`B${id}`]),
+            from(m[`B${id}`]).on(m[`e${id}`]).to(m[`A${id}`]),
+            from(m[`A${id}`]).on(m.quit).to(m[`A${id}`]),
+          ]),
+          ...above(m),
+        ],
+      );
+    const quit = (m: Record<string, never>) => from(m.Work).on(m.quit).to(m.End);
+    // It fires only once every region has left its first state.
+    expect(found(tied((m) => [quit(m)]))).to.deep.equal([]);
+    expect(found(tied((m) => [quit(m), from(m.BR9).on(m.quit).to(m.AR9)]))).to.deep.equal([
+      'unreachable-state End',
+      'unreachable-row Work',
+    ]);
+    expect(found(tied((m) => [from(m).onError().to(m.End)]))).to.deep.equal([]);
+  });
+
   it('brings 24 regions to their end together', () => {
     const all = names('R', 24);
     const type = machine(

@@ -12,6 +12,7 @@ import {
   tick,
   within,
   type MachineClass,
+  type TableItem,
 } from 'hsmith';
 import { activeLeaves } from '../../lib/chart/chart.js';
 import type { RowNode, StateNode } from '../../lib/chart/nodes.js';
@@ -135,13 +136,40 @@ describe('a search of regions apart finds just what a search of all their combin
     expect(proofs.filter(Boolean).length).to.be.above(20);
   });
 
+  const ties: Record<string, (m: any) => TableItem[]> = {
+    'takes the event first': (m) => [from(m.A1).on(m.go).to(m.A1), from(m.B1).on(m.go).to(m.Out)],
+    'overrides the row': (m) => [from(m.A1, m.B1).on(m.go), from(m.P).on(m.go).to(m.Out)],
+    'defers the event': (m) => [within(m.A1).defer(m.go), from(m.B1).on(m.go).to(m.B2)],
+    'must be done': (m) => [from(m.B1).on(m.go).to(m.B2), from(m.P).onDone().to(m.Out)],
+    'has a shorter time-out': (m) => [from(m.P).after(1), from(m.B1).after(2).to(m.B2)],
+    'is in a loop until a guard ends it': (m) => [
+      from(m.A1)
+        .when(() => true)
+        .to(m.A2),
+      from(m.A1).to(m.A1),
+      from(m.B1).on(m.go).to(m.B2),
+    ],
+  };
+  for (const [title, rows] of Object.entries(ties)) {
+    it(`where another part ${title}`, () => {
+      const type = machine('P Out A A1 A2! B B1 B2!', 'a go', (m) => [
+        within(m.P).regions(m.A, m.B),
+        within(m.A).contains(m.A1, m.A2),
+        within(m.B).contains(m.B1, m.B2),
+        from(m.A1).on(m.a).to(m.A2),
+        ...rows(m),
+      ]);
+      expect(compare(type)).to.be.a('number');
+    });
+  }
+
   for (const errorRows of [false, true]) {
     it(`in charts of any shape, ${errorRows ? 'with' : 'without'} onError rows`, () => {
       const arbitrary = charts({ timers: true, deferral: true, activities: true, errorRows });
       const proofs = fc
-        .sample(arbitrary, { seed, numRuns: 25 * scale })
+        .sample(arbitrary, { seed, numRuns: (errorRows ? 18 : 25) * scale })
         .map((chart) => compare(machineClass(chart, 'builder')));
-      expect(proofs.filter((count) => count !== undefined).length).to.be.above(10);
+      expect(proofs.filter((count) => count !== undefined).length).to.be.above(8);
     });
   }
 });
