@@ -1,11 +1,9 @@
-import { deepStrictEqual } from 'node:assert';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { compileFunction } from 'node:vm';
 import { expect } from 'chai';
 import ts from 'typescript';
-import { examplesOf, pages, root, withAssertions } from './examples.js';
+import { examplesOf, pages, root, runnerOf } from './examples.js';
 
 const examples = pages.flatMap(examplesOf);
 
@@ -37,21 +35,7 @@ describe('the docs', () => {
 
   for (const { title, file, code } of examples.filter(({ runs }) => runs)) {
     it(`have an example that runs, and shows true values, at ${title}`, async () => {
-      const { outputText } = ts.transpileModule(withAssertions(code), {
-        fileName: file,
-        compilerOptions: {
-          module: ts.ModuleKind.CommonJS,
-          target: ts.ScriptTarget.ES2022,
-          jsx: ts.JsxEmit.ReactJSX,
-        },
-      });
-      const run = compileFunction(`return (async () => {${outputText}\n})();`, [
-        'require',
-        'exports',
-        'assertShown',
-        'console',
-      ]);
-      await run.call(undefined, createRequire(file), {}, deepStrictEqual, { log() {}, error() {} });
+      await runnerOf(code, file)(createRequire(file));
     });
   }
 
