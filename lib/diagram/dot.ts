@@ -106,8 +106,7 @@ function arrowLine(arrow: Arrow, flow: Flow): string {
   return `"${flow.footOf(upper, arrow)}" -> "${topOf(lower)}" ${attributes}`;
 }
 
-/** A figure in the DOT language. @internal */
-export function dotOf(figure: Figure): string {
+function dotOf(figure: Figure): string {
   const flow = new Flow(figure);
   const lines = [
     `graph ${list({ compound: 'true', newrank: 'true', nodesep: 0.3, ranksep: 0.25, pad: 0.1, fontsize: 13, ...FONT })}`,

@@ -1,33 +1,20 @@
 // Places a figure with ELK's layered algorithm, which makes room for each label as it does for a state.
 import type { ELK, ElkExtendedEdge, ElkNode, ElkShape, LayoutOptions } from 'elkjs/lib/elk-api.js';
-import { captionOfArrow, captionOfState, type Size } from './captions.js';
+import type { Size } from './captions.js';
 import { append, boxAround, type Arrow, type Box, type Figure } from './figure.js';
 import { Flow } from './flow.js';
+import {
+  ABOVE_HEADING,
+  MANY_ARROWS,
+  PADDING,
+  gapFor,
+  labelSizeOf,
+  ownSizeOf,
+  type Layout,
+  type Point,
+  type Rectangle,
+} from './layout.js';
 
-export interface Point {
-  readonly x: number;
-  readonly y: number;
-}
-
-export type Rectangle = Point & Size;
-
-export interface Layout {
-  readonly boxes: Map<Box, Rectangle>;
-  /** The top left corner of each composite state's caption. */
-  readonly headings: Map<Box, Point>;
-  /** Each arrow's corners from its tail to its head, and the room for its label. */
-  readonly arrows: Map<Arrow, { readonly points: Point[]; readonly label: Rectangle | undefined }>;
-}
-
-/** Between a composite state's border and its contents, and between its border and its caption. */
-const PADDING = 14;
-const ABOVE_HEADING = 8;
-const MARK_SIZES: Partial<Record<Box['kind'], Size>> = {
-  initial: { width: 12, height: 12 },
-  history: { width: 24, height: 24 },
-  fork: { width: 48, height: 5 },
-  any: { width: 66, height: 22 },
-};
 /** The least room for each arrow along a side of a state. */
 const ARROW_PITCH = 12;
 
@@ -46,8 +33,6 @@ const SPACING: LayoutOptions = {
   'elk.layered.nodePlacement.bk.fixedAlignment': 'BALANCED',
 };
 
-/** With more, the search for fewer crossings is made once and not seven times. */
-const MANY_ARROWS = 300;
 /** Widening one state moves the arrows of others, which then may need it too. */
 const MOST_PASSES = 4;
 
@@ -74,7 +59,13 @@ function crossingsOf(edge: ElkExtendedEdge, y: number): number[] {
  * it. That is much quicker than one layout of everything, and lets regions be packed in several rows.
  */
 class Layouter {
-  readonly layout: Layout = { boxes: new Map(), headings: new Map(), arrows: new Map() };
+  readonly layout: Layout = {
+    boxes: new Map(),
+    headings: new Map(),
+    arrows: new Map(),
+    bend: 7,
+    labelsInline: true,
+  };
   readonly #flow: Flow;
   readonly #thoroughness: string;
   /** The composite states whose border an arrow crosses. */
@@ -146,19 +137,16 @@ class Layouter {
     if (!this.#crossed.has(box)) return doFit;
 
     const { x, y, width } = rectangleOf(node, { x: 0, y: 0 });
-    const needed = captionOfState(box).width + 2 * PADDING;
     const lines = outer.flatMap((edge) => crossingsOf(edge, y + ABOVE_HEADING)).map((each) => each - x);
-    const stops = [0, ...lines.filter((each) => each > 0 && each < width).sort((a, b) => a - b), width];
-    const gap = stops.find((stop, index) => stops[index + 1] - stop >= needed - 1);
-    this.#headingsAt.set(box, gap ?? 0);
-    if (gap !== undefined && doFit) return true;
-    if (surely) this.#margins.set(box, needed);
-    else if (gap === undefined) this.#margins.set(box, (this.#margins.get(box) ?? 0) + needed - stops[1]);
+    const { left, lack } = gapFor(box, lines, width);
+    this.#headingsAt.set(box, left);
+    if (lack === 0 && doFit) return true;
+    this.#margins.set(box, surely ? ownSizeOf(box).width : (this.#margins.get(box) ?? 0) + lack);
     return false;
   }
 
   #optionsOf(box: Box): LayoutOptions {
-    const top = ABOVE_HEADING + captionOfState(box).height + 8;
+    const top = ownSizeOf(box).height;
     const sides = { top, left: PADDING + (this.#margins.get(box) ?? 0), bottom: PADDING, right: PADDING };
     return {
       ...SPACING,
@@ -183,28 +171,26 @@ class Layouter {
 
   sizeOf(box: Box): Size {
     const arrows = Math.max(this.#tops.get(box)?.length ?? 0, this.#bottoms.get(box)?.length ?? 0);
-    const mark = MARK_SIZES[box.kind];
-    if (mark && box.kind !== 'any') return mark;
-    const text = mark ? { width: 0, height: 0 } : captionOfState(box);
-    const { width = 0, height = 0 } = mark ?? this.#finished.get(box) ?? { height: text.height + 14 };
-    return { width: Math.max(width, text.width + 2 * PADDING, (arrows + 1) * ARROW_PITCH), height };
+    const own = ownSizeOf(box);
+    if (box.kind === 'initial' || box.kind === 'history') return own;
+    const { width = 0, height = 0 } = this.#finished.get(box) ?? own;
+    return { width: Math.max(width, own.width, (arrows + 1) * ARROW_PITCH), height };
   }
 
   #edgeOf(arrow: Arrow): ElkExtendedEdge {
     const [upper, lower] = this.#flow.endsOf(arrow);
-    const { width, height } = captionOfArrow(arrow);
+    const size = labelSizeOf(arrow);
     const label = {
       // ELK passes over a label that has no text.
       text: arrow.key,
-      width: width + 8,
-      height: height + 4,
+      ...size,
       layoutOptions: { 'elk.edgeLabels.inline': String(upper !== lower) },
     };
     return {
       id: arrow.key,
       sources: [upper.key],
       targets: [lower.key],
-      labels: height > 0 ? [label] : [],
+      labels: size ? [label] : [],
       ...(arrow.from.kind === 'initial' && { layoutOptions: { 'elk.layered.priority.shortness': '5' } }),
     };
   }
@@ -235,7 +221,7 @@ class Layouter {
   }
 }
 
-export async function layOut(figure: Figure, elk: ELK): Promise<Layout> {
+export async function layOutWithElk(figure: Figure, elk: ELK): Promise<Layout> {
   const layouter = new Layouter(figure, elk);
   await layouter.arrange(figure.root);
   layouter.place(figure.root, { x: 0, y: 0, ...layouter.sizeOf(figure.root) });

@@ -1,15 +1,14 @@
-// Writes a figure that has been laid out as SVG. Its groups, ids and classes are those of Graphviz's pictures.
+// Writes a figure that has been laid out as SVG. Its groups and classes are those that Graphviz makes of `toDot`.
 import { FONT_SIZES, captionOfArrow, captionOfState, type Caption } from './captions.js';
 import { COLOURS, fillOf } from './colours.js';
-import type { Layout, Point, Rectangle } from './elk-layout.js';
 import { classesOf, isRegion, type Arrow, type Box, type Figure } from './figure.js';
+import type { Layout, Point, Rectangle } from './layout.js';
 import { escapeMarkup } from './words.js';
 
 type Attributes = Record<string, string | number | false | undefined>;
 
 const MARGIN = 6;
 const CORNER = 10;
-const BEND = 7;
 const HEAD = { length: 8, width: 3.2 };
 
 const round = (value: number): string => String(Math.round(value * 10) / 10);
@@ -29,9 +28,11 @@ function group(attributes: Attributes, parts: string[]): string {
   return tag('g', attributes, `\n${parts.join('\n')}\n`);
 }
 
+const distance = (from: Point, to: Point): number => Math.hypot(to.x - from.x, to.y - from.y);
+
 /** The point that lies so far from `from`, toward `to`. */
-function toward(from: Point, to: Point, distance: number): Point {
-  const share = distance / (Math.hypot(to.x - from.x, to.y - from.y) || 1);
+function toward(from: Point, to: Point, length: number): Point {
+  const share = length / (distance(from, to) || 1);
   return { x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share };
 }
 
@@ -102,33 +103,28 @@ function paintMark(mark: Box, { boxes }: Layout): string {
   return group({ id: `mark-${mark.key}`, class: `node ${kind}` }, parts);
 }
 
-/** ELK ends a line on a box's bounding rectangle. This takes it on to the rounded outline. */
+/** An engine ends a line on a box's bounding rectangle. This moves it to the nearest point of the rounded outline. */
 function onOutline(end: Point, box: Box, { boxes }: Layout): Point {
   const { x, y, width, height } = boxes.get(box) as Rectangle;
-  const radius =
-    box.kind === 'fork' ? 0 : Math.min(box.parent?.marks.includes(box) ? width / 2 : CORNER, height / 2);
-  const intoCorner = Math.min(radius, Math.max(0, x + radius - end.x, end.x - (x + width - radius)));
-  const gap = radius - Math.sqrt(radius ** 2 - intoCorner ** 2);
-  if (Math.abs(end.y - y) < 1) return { x: end.x, y: end.y + gap };
-  return Math.abs(end.y - y - height) < 1 ? { x: end.x, y: end.y - gap } : end;
+  const radius = Math.min(box.parent?.marks.includes(box) ? width / 2 : CORNER, height / 2);
+  const inner = (value: number, least: number, length: number): number =>
+    Math.min(Math.max(value, least + radius), least + length - radius);
+  return toward({ x: inner(end.x, x, width), y: inner(end.y, y, height) }, end, radius);
 }
 
-function lineThrough(points: Point[]): string {
+function lineThrough(points: Point[], bend: number): string {
   return points
     .map((point, index) => {
       if (index === 0 || index === points.length - 1) return `${index === 0 ? 'M' : 'L'}${at(point)}`;
       const neighbours = [points[index - 1], points[index + 1]];
-      const radius = Math.min(
-        BEND,
-        ...neighbours.map(({ x, y }) => Math.hypot(x - point.x, y - point.y) / 2),
-      );
+      const radius = Math.min(bend, ...neighbours.map((neighbour) => distance(point, neighbour) / 2));
       const [before, after] = neighbours.map((neighbour) => at(toward(point, neighbour, radius)));
       return `L${before}Q${at(point)} ${after}`;
     })
     .join('');
 }
 
-function paintLabel(arrow: Arrow, place: Rectangle): string[] {
+function paintLabel(arrow: Arrow, place: Rectangle, isInline: boolean): string[] {
   const caption = captionOfArrow(arrow);
   const corner = {
     x: place.x + (place.width - caption.width) / 2,
@@ -136,7 +132,7 @@ function paintLabel(arrow: Arrow, place: Rectangle): string[] {
   };
   const { x, y, width, height } = place;
   return [
-    tag('rect', { x, y, width, height, rx: 4, fill: COLOURS.paper }),
+    ...(isInline ? [tag('rect', { x, y, width, height, rx: 4, fill: COLOURS.paper })] : []),
     ...caption.rules.map((down) =>
       tag('rect', { x: corner.x, y: corner.y + down, width: caption.width, height: 0.5, fill: COLOURS.line }),
     ),
@@ -148,14 +144,17 @@ function paintArrow(arrow: Arrow, layout: Layout): string {
   const { points = [], label } = layout.arrows.get(arrow) ?? {};
   const tail = onOutline(points[0], arrow.from, layout);
   const tip = onOutline(points[points.length - 1], arrow.to, layout);
-  const base = toward(tip, points[points.length - 2], HEAD.length);
+  const corners = points.slice(1, -1);
+  // No corner lies under the head.
+  while (corners.length > 0 && distance(corners[corners.length - 1], tip) < HEAD.length) corners.pop();
+  const base = toward(tip, corners.at(-1) ?? tail, HEAD.length);
   const slope = HEAD.width / HEAD.length;
   const barbs = [slope, -slope].map((by) => ({
     x: base.x + (tip.y - base.y) * by,
     y: base.y - (tip.x - base.x) * by,
   }));
   const line = {
-    d: lineThrough([tail, ...points.slice(1, -1), base]),
+    d: lineThrough([tail, ...corners, base], layout.bend),
     fill: 'none',
     stroke: COLOURS.line,
     'stroke-dasharray': arrow.from.kind === 'history' && '5,3',
@@ -163,7 +162,7 @@ function paintArrow(arrow: Arrow, layout: Layout): string {
   return group({ id: `arrow-${arrow.key}`, class: 'edge' }, [
     tag('path', line),
     tag('polygon', { points: [tip, ...barbs].map(at).join(' '), fill: COLOURS.line }),
-    ...(label ? paintLabel(arrow, label) : []),
+    ...(label ? paintLabel(arrow, label, layout.labelsInline) : []),
   ]);
 }
 

@@ -1,8 +1,9 @@
 import type { HsmDefinition, MachineClass } from '../decorators/definition.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { dotOf } from './dot.js';
-import { layOut } from './elk-layout.js';
+import { layOutWithElk } from './elk-layout.js';
 import { Figure } from './figure.js';
+import { layOutWithGraphviz } from './graphviz-layout.js';
+import type { Layout } from './layout.js';
 import { paint } from './paint.js';
 import { requireCount, subjectOf, type DiagramOptions } from './subject.js';
 
@@ -17,12 +18,12 @@ export interface SvgOptions extends DiagramOptions {
 /** @internal */
 export const MAX_SIZE = 1000;
 
-type Renderer = (figure: Figure) => Promise<string>;
+type LayOut = (figure: Figure) => Promise<Layout>;
 
 /** Each import stands in a `try` of its own, which tells a bundler that the package may be absent. */
 const ENGINES: Record<
   NonNullable<SvgOptions['layout']>,
-  { readonly package: string; load(): Promise<Renderer | Error> }
+  { readonly package: string; load(): Promise<LayOut | Error> }
 > = {
   elk: {
     package: 'elkjs',
@@ -30,7 +31,7 @@ const ENGINES: Record<
       try {
         const loaded = await import('elkjs/lib/elk.bundled.js');
         const elk = new (loaded.default as unknown as typeof loaded.default.default)();
-        return async (figure) => paint(figure, await layOut(figure, elk));
+        return (figure) => layOutWithElk(figure, elk);
       } catch (error) {
         return error as Error;
       }
@@ -41,12 +42,8 @@ const ENGINES: Record<
     async load() {
       try {
         const { instance } = await import('@viz-js/viz');
-        return async (figure) => {
-          // An instance of its own: WebAssembly never gives memory back, and one that has crashed stays broken.
-          const svg = (await instance()).renderString(dotOf(figure), { format: 'svg' });
-          // Comments and tooltips hold only Graphviz's version and the keys. The user's text cannot hold a "<".
-          return svg.slice(svg.indexOf('<svg')).replace(/<!--[^]*?-->\n?|<title>[^<]*<\/title>\n?/g, '');
-        };
+        // An instance of its own: WebAssembly never gives memory back, and one that has crashed stays broken.
+        return async (figure) => layOutWithGraphviz(figure, await instance());
       } catch (error) {
         return error as Error;
       }
@@ -70,10 +67,10 @@ export async function svgOf(figure: Figure, layout?: SvgOptions['layout']): Prom
   let failure: HsmError | undefined;
   let absence: Error | undefined;
   for (const engine of engines) {
-    const render = await engine.load();
+    const layOut = await engine.load();
     try {
-      if (typeof render === 'function') return await render(figure);
-      absence ??= render;
+      if (typeof layOut === 'function') return paint(figure, await layOut(figure));
+      absence ??= layOut;
     } catch (cause) {
       const message = `${engine.package} could not lay out ${figure.root.title}: ${reasonOf(cause)}. Draw a part of it with { state } or { depth }, or use a text format.`;
       failure ??= new HsmError('LAYOUT_FAILED', message, { cause });

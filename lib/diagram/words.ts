@@ -52,7 +52,8 @@ function triggerWords({ kind, name, fromChild }: TriggerInfo): string {
 }
 
 export function triggersOf({ triggers }: RowInfo): string {
-  return triggers.map(triggerWords).join(', ') || 'always';
+  // An activity that several states run has a trigger for each.
+  return [...new Set(triggers.map(triggerWords))].join(', ') || 'always';
 }
 
 export function guardsOf({ guards }: RowInfo): string {

@@ -70,34 +70,37 @@ describe('diagrams in a browser', () => {
     }
   });
 
-  it('ELK puts no text on other text or on a state, and each arrow on its two ends', async () => {
-    const pictures = [
-      ...[Courier, nested(4), hostileMachine(HOSTILE), ...randomMachines(12)].map(
-        (Machine) => () => toSvg(Machine),
-      ),
-      () => toSvg(Courier, { state: 'Network' }),
-      () => toSvg(Courier, { depth: 2 }),
-    ];
-    for (const draw of pictures) {
-      expect(await overlapsIn(page, await draw())).to.deep.equal([]);
-      const loose = await page.locator('.edge').evaluateAll((edges) =>
-        edges.flatMap((edge) => {
-          const ends = [
-            edge.querySelector('path')!.getPointAtLength(0),
-            edge.querySelector('polygon')!.points[0],
-          ];
-          const keys = edge.id.split('-').slice(1);
-          const isOn = (key: string, index: number) => {
-            const outline = document.querySelector<SVGPathElement>(`#state-${key} path, #mark-${key} path`)!;
-            outline.style.cssText = 'stroke: red; stroke-width: 3; stroke-dasharray: none';
-            return outline.isPointInStroke(ends[index]);
-          };
-          return keys.every(isOn) ? [] : [edge.id];
-        }),
-      );
-      expect(loose).to.deep.equal([]);
-    }
-  });
+  for (const layout of ['elk', 'graphviz'] as const)
+    it(`${layout} puts no text on other text or on a state, and each arrow on its two ends`, async () => {
+      const pictures = [
+        ...[Courier, nested(4), hostileMachine(HOSTILE), ...randomMachines(12)].map(
+          (Machine) => () => toSvg(Machine, { layout }),
+        ),
+        () => toSvg(Courier, { layout, state: 'Network' }),
+        () => toSvg(Courier, { layout, depth: 2 }),
+      ];
+      for (const draw of pictures) {
+        expect(await overlapsIn(page, await draw())).to.deep.equal([]);
+        const loose = await page.locator('.edge').evaluateAll((edges) =>
+          edges.flatMap((edge) => {
+            const ends = [
+              edge.querySelector('path')!.getPointAtLength(0),
+              edge.querySelector('polygon')!.points[0],
+            ];
+            const keys = edge.id.split('-').slice(1);
+            const isOn = (key: string, index: number) => {
+              const outline = document.querySelector<SVGPathElement>(
+                `#state-${key} path, #mark-${key} path`,
+              )!;
+              outline.style.cssText = 'stroke: red; stroke-width: 3; stroke-dasharray: none';
+              return outline.isPointInStroke(ends[index]);
+            };
+            return keys.every(isOn) ? [] : [edge.id];
+          }),
+        );
+        expect(loose).to.deep.equal([]);
+      }
+    });
 
   it('the measure of overlaps finds a label that has been moved', async () => {
     const svg = await toSvg(Courier);
