@@ -134,5 +134,8 @@ export function isActive(cells: Cells, state: StateNode): boolean {
 /** The active leaves, in document order. */
 export function activeLeaves(chart: Chart, cells: Cells): StateNode[] {
   const { lane, width } = chart.top;
-  return (cells.slice(lane, lane + width) as number[]).flatMap((leaf) => chart.states[leaf] ?? []);
+  const leaves: StateNode[] = [];
+  for (let cell = lane; cell < lane + width; cell++)
+    if (cells[cell] !== EMPTY) leaves.push(chart.states[cells[cell] as number]);
+  return leaves;
 }

@@ -79,12 +79,26 @@ function heldOf({ services }: Run): HeldImage[] {
   return held.sort(([one], [other]) => one - other).map(([, image]) => image);
 }
 
+const NOTHING = new Map<never, never>();
+
 export function captureImage(run: Run): MachineImage {
   const { status, cells, services } = run;
+  // A small machine has nothing but its states.
+  if (!services)
+    return {
+      status,
+      cells: cells.slice(),
+      data: NOTHING,
+      rememberedData: NOTHING,
+      childRuns: [],
+      tasks: [],
+      held: [],
+      queue: [],
+    };
   const now = clockOf(run).now();
-  const jobs = [...(services?.jobs?.values() ?? [])];
+  const jobs = [...(services.jobs?.values() ?? [])];
   const queue: QueuedImage[] = [];
-  for (const [event, payload, sender] of services?.waiting.external.entries() ?? []) {
+  for (const [event, payload, sender] of services.waiting.external.entries()) {
     // What a state that has been left or a stopped child has queued would never fire.
     if (typeof sender === 'object' && sender.cancelled) continue;
     if (typeof sender !== 'object') queue.push({ event, payload });
@@ -98,8 +112,8 @@ export function captureImage(run: Run): MachineImage {
   const childRuns = run.chart.children
     .flatMap(({ channels }) => channels)
     .filter(({ state }) => state && status === 'running' && isActive(cells, state));
-  const data = new Map(services?.data);
-  const rememberedData = new Map(services?.data?.remembered);
+  const data = services.data ? new Map(services.data) : NOTHING;
+  const rememberedData = services.data ? new Map(services.data.remembered) : NOTHING;
   return { status, cells: cells.slice(), data, rememberedData, childRuns, tasks, held: heldOf(run), queue };
 }
 
@@ -193,13 +207,17 @@ function resumeActivities({ run, image, jobs }: Resumption): void {
 
 /** Plans the entry of new states, and the start of the timers, activities and children that the image lacks. */
 function planAdditions({ run, image, newStates }: Resumption, step: Step): void {
-  const known = new Set<unknown>([...image.tasks.map(({ task }) => task), ...image.childRuns]);
-  for (const state of run.status === 'running' ? run.chart.states : []) {
+  if (run.status !== 'running') return;
+  let known: Set<unknown> | undefined;
+  for (const state of run.chart.states) {
+    if (!isActive(run.cells, state)) continue;
     if (newStates.includes(state)) step.plan.addAll(state.entry);
-    else if (isActive(run.cells, state))
+    else if (state.tasks.length > 0 || state.ownsChildren) {
+      known ??= new Set<unknown>([...image.tasks.map(({ task }) => task), ...image.childRuns]);
       step.plan.addAll(
-        state.entry.filter(({ task, subject }) => (task ?? subject) && !known.has(task ?? subject)),
+        state.entry.filter(({ task, subject }) => (task ?? subject) && !known?.has(task ?? subject)),
       );
+    }
   }
 }
 

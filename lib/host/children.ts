@@ -128,11 +128,11 @@ function lineUp(machines: readonly [Host, TreeImage][], now: number): void {
 
 /**
  * As `host.resume`, for a whole tree. No event runs until all of it is in place. A child whose image
- * is idle is started. Gives each machine's tasks.
+ * is idle is started. Gives the tasks of each machine, a parent's before its children's.
  */
-export function resumeTree(root: Host, tree: TreeImage): Map<Host, readonly RunningTask[]> {
+export function resumeTree(root: Host, tree: TreeImage): (readonly RunningTask[])[] {
   const member = memberOf(root);
-  if (!member) return new Map([[root, root.resume(tree.image, tree.newStates)]]);
+  if (!member) return [root.resume(tree.image, tree.newStates)];
   const machines = flatten(root, tree);
   const resumptions = machines.map(
     ([host, { image, newStates }]) => new Resumption((memberOf(host) as Member).run, image, newStates),
@@ -147,5 +147,5 @@ export function resumeTree(root: Host, tree: TreeImage): Map<Host, readonly Runn
     member.tree.depth--;
   }
   member.wake();
-  return new Map(machines.map(([host], index) => [host, resumptions[index].jobs]));
+  return resumptions.map(({ jobs }) => jobs);
 }

@@ -99,9 +99,13 @@ function newsOf({ event, payload: news }: QueuedImage, { channel, key }: ChildHa
   return { kind: 'emitted', set, key, name, payload };
 }
 
-function itemOf(chart: Chart, { event, payload, task }: QueuedImage, ids: Map<Task, number>): SavedItem {
+function itemOf(
+  chart: Chart,
+  { event, payload, task }: QueuedImage,
+  ids: ReadonlyMap<Task, number> | undefined,
+): SavedItem {
   const { kind } = event;
-  const id = task && ids.get(task);
+  const id = task && ids?.get(task);
   if (id !== undefined)
     return kind === 'resolved' || kind === 'rejected' ? { kind, id, payload } : { kind: 'fired', id };
   if (kind === 'start' && payload)
@@ -116,7 +120,8 @@ function tasksOf(
   host: Host,
   { status, cells, tasks }: MachineImage,
   numbering: Numbering,
-): Pick<SavedMachine, 'timers' | 'activities'> & { ids: Map<Task, number> } {
+): Pick<SavedMachine, 'timers' | 'activities'> & { ids?: Map<Task, number> } {
+  if (!outlineOf(host.chart).hasTasks) return { timers: [], activities: [] };
   const places = new Map(tasks.map(({ task }, place) => [task, place]));
   const ids = new Map<Task, number>();
   const timers: [SavedTimer, order: number][] = [];
@@ -151,7 +156,7 @@ function byId(data: ReadonlyMap<StateNode, unknown>): Record<string, unknown> {
 interface Capturing {
   readonly version: number;
   readonly numbering: Numbering;
-  readonly turns: ReadonlyMap<object, number>;
+  readonly turns: ReadonlyMap<object, number> | undefined;
 }
 
 function captureChild(
@@ -174,7 +179,7 @@ function captureChild(
     input: neededOf(input, takesInput(parent, set)),
     layout: outlineOf(host.chart).layout,
   });
-  const turn = capturing.turns.get(host.executor);
+  const turn = capturing.turns?.get(host.executor);
   if (state) child.run = true;
   if (turn !== undefined) child.turn = turn;
   return child;
@@ -214,5 +219,9 @@ function captureMachine(host: Host, capturing: Capturing): SavedTree {
  * Throws if a child is in the middle of a step.
  */
 export function capture(host: Host, version: number, numbering: Numbering): SavedTree {
-  return captureMachine(host, { version, numbering, turns: turnsOf(host) });
+  return captureMachine(host, {
+    version,
+    numbering,
+    turns: host.chart.children.length > 0 ? turnsOf(host) : undefined,
+  });
 }

@@ -3,6 +3,7 @@ import { EMPTY, isActive, leafIn, type Cells, type Chart } from '../chart/chart.
 import { childToward, contains, type StateNode } from '../chart/nodes.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { isDone, type Host, type MachineImage } from '../host/index.js';
+import { outlineOf } from './identity.js';
 import { mismatch, stateNamed } from './names.js';
 import type { SavedMachine, SavedTree } from './snapshot.js';
 
@@ -25,6 +26,12 @@ function lay(
   ids: string[],
   changed: boolean,
 ): StateNode[] {
+  const only = ids.length === 1 && top.width === 1 && !changed ? stateNamed(chart, ids[0]) : undefined;
+  if (only?.children.length === 0 && contains(top, only)) {
+    // Without regions, one leaf says it all.
+    cells[first] = only.index;
+    return [];
+  }
   const chosen = new Map<StateNode, StateNode>();
   const named = new Set([top]);
   const newStates: StateNode[] = [];
@@ -63,9 +70,9 @@ export function layStates(
   const { chart } = host;
   const [root] = chart.states;
   const cells = host.configuration.fill(EMPTY, root.lane);
-  for (const [id, leaves] of Object.entries(history)) {
+  for (const id of Object.keys(history)) {
     const state = stateNamed(chart, id);
-    if (state.remembered) lay(chart, cells, state, state.memory, leaves, changed);
+    if (state.remembered) lay(chart, cells, state, state.memory, history[id], changed);
   }
   if (status === 'idle' || status === 'stopped') {
     if (active.length > 0) throw illegal(`the machine is ${status}, yet ${active[0]} is active`);
@@ -103,6 +110,8 @@ function dataFor(
   return new Map(needed.map((state) => [state, saved[state.id]]));
 }
 
+const NO_DATA: Pick<MachineImage, 'data' | 'rememberedData'> = { data: new Map(), rememberedData: new Map() };
+
 function isRemembered(chart: Chart, cells: Cells, owner: StateNode, state: StateNode): boolean {
   const leaf = leafIn(chart, cells, owner.memory + state.lane - owner.lane);
   return leaf !== undefined && contains(state, leaf);
@@ -114,6 +123,8 @@ export function fitData(
   cells: Cells,
   saved: SavedTree,
 ): Pick<MachineImage, 'data' | 'rememberedData'> {
+  const holdsData = Object.keys(saved.stateData).length + Object.keys(saved.rememberedData).length > 0;
+  if (!holdsData && outlineOf(chart).format === 1) return NO_DATA;
   const active = chart.states.filter((state) => state.data && isActive(cells, state));
   const data = dataFor(chart, active, saved.stateData, 'saved.stateData', 'change saved.active');
   const rememberedData = new Map<StateNode, Map<StateNode, unknown>>();

@@ -12,7 +12,7 @@ import {
   type TreeImage,
 } from '../host/index.js';
 import { assertPersistable } from './capture.js';
-import { fieldsOf, setFields } from './fields.js';
+import { fieldPathsOf, setFields } from './fields.js';
 import { SavedChildren } from './fit-children.js';
 import { fitData, layStates } from './fit-states.js';
 import { assertSameMachine, outlineOf } from './identity.js';
@@ -40,11 +40,14 @@ export interface Fitted extends TreeImage {
   readonly children: readonly (readonly [ChildHandle, Fitted])[];
 }
 
+const NO_TASKS: ReadonlyMap<SavedTask, Task> = new Map();
+
 function fitTasks(
   chart: Chart,
   saved: SavedMachine,
   isLive: (state: StateNode) => boolean,
-): Map<SavedTask, Task> {
+): ReadonlyMap<SavedTask, Task> {
+  if (saved.timers.length + saved.activities.length === 0) return NO_TASKS;
   const entries = [...saved.timers, ...saved.activities];
   if (new Set(entries.map(({ id }) => id)).size < entries.length)
     throw damaged('two timers or activities have one id');
@@ -125,25 +128,29 @@ function fitChildren(
 function fitMachine(host: Host, saved: SavedTree, layout: string, isChild: boolean): Fitted {
   const { chart } = host;
   const [cells, newStates] = layStates(host, saved, layout !== outlineOf(chart).layout);
-  const fields = fieldsOf(host);
+  const fields = fieldPathsOf(chart);
   for (const path of Object.keys(saved.fields)) {
     if (!fields.has(path)) throw unknown(chart, '@Persist field', path, fields.keys());
   }
   const isLive = (state: StateNode): boolean =>
     saved.status === 'running' && isActive(cells, state) && !newStates.includes(state);
   const tasks = fitTasks(chart, saved, isLive);
-  const tasksById = new Map([...tasks].map(([{ id }, task]) => [id, task]));
   const savedChildren = new SavedChildren(host, saved, isLive);
+  const { data, rememberedData } = fitData(chart, cells, saved);
   const queue: QueuedImage[] = [];
   const image: MachineImage = {
     status: saved.status,
     cells,
-    ...fitData(chart, cells, saved),
+    data,
+    rememberedData,
     childRuns: savedChildren.runs,
-    tasks: [...saved.timers, ...saved.activities].flatMap((entry) => {
-      const task = tasks.get(entry);
-      return task ? imageOfTask(entry, task) : [];
-    }),
+    tasks:
+      tasks.size === 0
+        ? []
+        : [...saved.timers, ...saved.activities].flatMap((entry) => {
+            const task = tasks.get(entry);
+            return task ? imageOfTask(entry, task) : [];
+          }),
     held: saved.held.map(({ name, payload, deferred }) => ({
       event: eventNamed(chart, name),
       payload,
@@ -152,12 +159,14 @@ function fitMachine(host: Host, saved: SavedTree, layout: string, isChild: boole
     queue,
   };
   const children = fitChildren(host, saved, image, savedChildren, isChild);
+  let tasksById: Map<number, Task> | undefined;
   for (const item of saved.queue) {
+    tasksById ??= new Map(Array.from(tasks, ([{ id }, task]) => [id, task]));
     if (item.kind === 'changed' && chart.children.length === 0) continue;
     const queued = isNews(item) ? savedChildren.fitNews(item) : fitItem(chart, item, tasksById);
     if (queued) queue.push(queued);
   }
-  for (const queued of savedChildren.untoldEnds()) queue.push(queued);
+  if (children.length > 0) for (const queued of savedChildren.untoldEnds()) queue.push(queued);
   return { host, saved, image, newStates, tasks, children };
 }
 

@@ -7,7 +7,7 @@ import type { Snapshot } from './snapshot.js';
 const MAX_LANDMARKS = 16;
 
 /** Its `format` is the oldest that can hold all that a machine of the chart may come to have. */
-type Outline = Readonly<Pick<Snapshot, 'landmarks' | 'layout' | 'format'>>;
+type Outline = Readonly<Pick<Snapshot, 'landmarks' | 'layout' | 'format'> & { hasTasks: boolean }>;
 const outlines = new WeakMap<Chart, Outline>();
 
 /** FNV-1a, over UTF-16 code units. */
@@ -46,6 +46,7 @@ export function outlineOf(chart: Chart): Outline {
     );
     outline = {
       landmarks: names.filter((_, index) => index % stride === 0),
+      hasTasks: chart.states.some(({ tasks }) => tasks.length > 0),
       format: needsFormat2(chart) ? 2 : 1,
       layout: hash(tree.sort().join()),
     };
@@ -53,6 +54,9 @@ export function outlineOf(chart: Chart): Outline {
   }
   return outline;
 }
+
+const isSameList = (one: readonly string[], other: readonly string[]): boolean =>
+  one.length === other.length && one.every((each, index) => each === other[index]);
 
 /** Refuses another machine's snapshot. One that is about to be migrated may have changed beyond recognition. */
 export function assertSameMachine(
@@ -69,6 +73,7 @@ export function assertSameMachine(
       `This is a snapshot of ${machine}, not of ${name}. If they are one, pass { name: '${machine}' }.`,
     );
   }
+  if (isSameList(landmarks, outlineOf(chart).landmarks)) return;
   const missing = landmarks.filter((each) => !chart.stateById.has(each) && !chart.events.has(each));
   const known = landmarks.length - missing.length + (machine === chart.name ? 1 : 0);
   if (known <= missing.length && !migrating) {

@@ -29,6 +29,7 @@ export function versionOf(options: RestoreOptions): number | undefined {
   if (name !== undefined && typeof name !== 'string') throw invalid('name must be a string.');
   if (version !== undefined && !(Number.isSafeInteger(version) && version >= 0))
     throw invalid(`version must be a whole number, not ${reasonOf(version)}.`);
+  if (options.migrate === undefined) return version;
   const last = stepsOf(options).at(-1)?.[0];
   if (version !== undefined && last !== undefined && last > version)
     throw invalid(

@@ -1,6 +1,7 @@
 // From a snapshot of the right shape to a saved tree, with its values decoded.
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { damaged, faultOfSaved, isRecord } from './read.js';
+import { NOT_PLAIN, parsePlain } from './plain.js';
+import { damaged, faultOfData, faultOfSaved, isRecord } from './read.js';
 import type { SavedChild, SavedTree, Snapshot } from './snapshot.js';
 import { blankTree, forEachValue } from './tree.js';
 import { MAX_DEPTH, Walk, decode, flawIn } from './values.js';
@@ -8,9 +9,10 @@ import { FORMAT_1_PARTS, FORMAT_2_PARTS } from './write.js';
 
 type Values = Record<string, unknown>;
 
-function decoded(data: string): Values {
+function decoded(data: string): [Values, isPlain: boolean] {
   try {
-    return (decode(data) ?? {}) as Values;
+    const plain = parsePlain(data);
+    return [((plain === NOT_PLAIN ? decode(data) : plain) ?? {}) as Values, plain !== NOT_PLAIN];
   } catch (cause) {
     if (cause instanceof HsmError) throw cause;
     const overflowed = cause instanceof RangeError && /call stack/.test(cause.message);
@@ -62,7 +64,7 @@ function openChildren(
 /** Decodes the values of a snapshot, and gives each machine its own timers and children. */
 export function openSnapshot(snapshot: Snapshot): SavedTree {
   const { format, version, status, active, history, timers } = snapshot;
-  const values = decoded(snapshot.data);
+  const [values, isPlain] = decoded(snapshot.data);
   const { fields, activities, held, queue } = values as unknown as SavedTree;
   const root: SavedTree = {
     version,
@@ -90,8 +92,9 @@ export function openSnapshot(snapshot: Snapshot): SavedTree {
       owner.timers.push(children.length > 0 ? { ...timer, order } : timer);
     }
   }
-  const fault = faultOfSaved(root);
+  const fault = format > 1 ? faultOfSaved(root) : faultOfData(root);
   if (fault) throw damaged(fault);
+  if (isPlain) return root;
 
   let walk: Walk | undefined;
   const check = (value: unknown): void => {

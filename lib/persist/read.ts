@@ -12,40 +12,52 @@ const is =
   (value) =>
     test(value) ? undefined : '';
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  Object.prototype.toString.call(value) === '[object Object]';
+  typeof value === 'object' &&
+  value !== null &&
+  (Object.getPrototypeOf(value) === Object.prototype ||
+    Object.prototype.toString.call(value) === '[object Object]');
 const optional =
   (check: Check): Check =>
   (value) =>
     value === undefined ? undefined : check(value);
-const text = is((value) => typeof value === 'string');
+const text: Check = (value) => (typeof value === 'string' ? undefined : '');
 const flag = is((value) => typeof value === 'boolean');
 const whole = is((value) => Number.isSafeInteger(value) && (value as number) >= 0);
 
-function firstFault(parts: Iterable<[string | number, unknown]>, checkOf: (key: string | number) => Check) {
-  for (const [key, part] of parts) {
-    const path = checkOf(key)(part);
-    if (path !== undefined) return `.${key}${path}`;
-  }
-  return undefined;
-}
-
 const listOf =
   (check: Check): Check =>
-  (value) =>
-    Array.isArray(value) ? firstFault(value.entries(), () => check) : '';
+  (value) => {
+    if (!Array.isArray(value)) return '';
+    for (let index = 0; index < value.length; index++) {
+      const path = check(value[index]);
+      if (path !== undefined) return `.${index}${path}`;
+    }
+    return undefined;
+  };
 const recordOf =
   (check: Check): Check =>
-  (value) =>
-    isRecord(value) ? firstFault(Object.entries(value), () => check) : '';
-const shape =
-  (checks: Record<string, Check>): Check =>
-  (value) =>
-    isRecord(value)
-      ? firstFault(
-          Object.keys(checks).map((key) => [key, value[key]]),
-          (key) => checks[key],
-        )
-      : '';
+  (value) => {
+    if (!isRecord(value)) return '';
+    for (const key of Object.keys(value)) {
+      const path = check(value[key]);
+      if (path !== undefined) return `.${key}${path}`;
+    }
+    return undefined;
+  };
+
+function shape(checksByKey: Record<string, Check>): Check {
+  const keys = Object.keys(checksByKey);
+  const checks = Object.values(checksByKey);
+  return (value) => {
+    if (!isRecord(value)) return '';
+    for (let index = 0; index < keys.length; index++) {
+      const path = checks[index](value[keys[index]]);
+      if (path !== undefined) return `.${keys[index]}${path}`;
+    }
+    return undefined;
+  };
+}
+
 const absent = is((value) => value === undefined);
 
 const EVENT = shape({ kind: is((kind) => kind === 'event'), name: text, deferred: optional(flag) });
@@ -63,7 +75,9 @@ const ITEMS = new Map<unknown, Check>([
 
 const SUMMARY = {
   version: whole,
-  status: is((status) => ['idle', 'running', 'done', 'stopped'].includes(status as string)),
+  status: is(
+    (status) => status === 'running' || status === 'done' || status === 'idle' || status === 'stopped',
+  ),
   active: listOf(text),
   history: recordOf(listOf(text)),
   timers: listOf(
@@ -101,17 +115,21 @@ const SNAPSHOT = shape({
   ),
   data: text,
 });
-const SAVED = {
-  ...SUMMARY,
+const FORMAT_1_DATA = {
   fields: is(isRecord),
   activities: listOf(shape({ id: whole, state: text, name: text, running: flag, due: absent })),
   held: listOf(EVENT),
   queue: listOf((item) => (isRecord(item) ? (ITEMS.get(item.kind) ?? (() => '.kind'))(item) : '')),
+};
+const SAVED = {
+  ...SUMMARY,
+  ...FORMAT_1_DATA,
   stateData: is(isRecord),
   rememberedData: recordOf(is(isRecord)),
   runs: listOf(shape({ set: text, state: text })),
   children: is(Array.isArray),
 };
+const DECODED = shape(FORMAT_1_DATA);
 const SAVED_ROOT = shape(SAVED);
 const SAVED_CHILD = shape({ ...SAVED, ...CHILD });
 
@@ -131,6 +149,12 @@ export function damaged(problem: string, cause?: unknown): HsmError {
 const inWords = (path: string): string =>
   path ? `its ${path.slice(1)} is missing or of the wrong kind` : 'it is not an object';
 
+/** What is wrong with the shape of the decoded `data` of format 1, if anything. */
+export function faultOfData(values: unknown): string | undefined {
+  const path = DECODED(values);
+  return path === undefined ? undefined : inWords(path);
+}
+
 /** What is wrong with the shape of a saved machine or of its children, if anything. */
 export function faultOfSaved(saved: unknown): string | undefined {
   const path = SAVED_ROOT(saved) ?? faultBelow(saved as SavedTree, 1);
@@ -139,8 +163,12 @@ export function faultOfSaved(saved: unknown): string | undefined {
   return path === undefined ? undefined : inWords(path);
 }
 
+export function maxSizeOf(children: number, { maxSize }: SaveOptions): number {
+  return maxSize ?? 16_000_000 + 1000 * children;
+}
+
 export function assertSize(size: number, children: number, options: SaveOptions): void {
-  const { maxSize = 16_000_000 + 1000 * children } = options;
+  const maxSize = maxSizeOf(children, options);
   if (size > maxSize) {
     throw new HsmError(
       'SNAPSHOT_TOO_LARGE',
@@ -164,7 +192,8 @@ export function readSnapshot(input: unknown, options: SaveOptions): Snapshot {
     throw damaged(`it is not plain JSON (${reasonOf(cause)})`, cause);
   }
   // Its children are yet to be counted, but text that has none need not be parsed to be refused.
-  assertSize(json.length, json.includes('"children"') ? Infinity : 0, options);
+  if (json.length > maxSizeOf(0, options))
+    assertSize(json.length, json.includes('"children"') ? Infinity : 0, options);
   try {
     value = JSON.parse(json);
   } catch (cause) {
@@ -177,7 +206,7 @@ export function readSnapshot(input: unknown, options: SaveOptions): Snapshot {
     );
   }
   // Format 1 ignores the keys that it does not list.
-  if (isRecord(value) && value.format === 1) value.children = undefined;
+  if (isRecord(value) && value.format === 1 && value.children !== undefined) value.children = undefined;
   const path = SNAPSHOT(value);
   if (path !== undefined) throw damaged(inWords(path));
   assertSize(json.length, (value as Snapshot).children?.length ?? 0, options);

@@ -18,22 +18,25 @@ export function place(host: Host, fitted: Fitted): void {
   placeTree(host, fitted);
 }
 
-/** Makes a tree go on from a snapshot. Gives the saved number of each timer and activity in it. */
-export function resume(host: Host, fitted: Fitted): Map<RunningTask, number> {
+/** Makes a tree go on from a snapshot. Gives the tasks that each machine has taken from it. */
+export function resumeOnly(host: Host, fitted: Fitted): (readonly RunningTask[])[] {
   const undo = setFields(host, fitted.saved.fields);
-  let running: ReturnType<typeof resumeTree>;
   try {
-    running = resumeTree(host, fitted);
+    return resumeTree(host, fitted);
   } catch (error) {
     undo();
     throw error;
   }
+}
+
+/** As `resumeOnly`, and gives the saved number of each timer and activity in the tree. */
+export function resume(host: Host, fitted: Fitted): Map<RunningTask, number> {
+  const running = resumeOnly(host, fitted);
   const numbers = new Map<RunningTask, number>();
-  for (const machine of machinesOf(fitted)) {
+  for (const [index, machine] of machinesOf(fitted).entries()) {
     if (machine.tasks.size === 0) continue;
     const ids = new Map(Array.from(machine.tasks, ([{ id }, task]) => [task, id]));
-    for (const each of running.get(machine === fitted ? host : machine.host) ?? [])
-      numbers.set(each, ids.get(each.task) as number);
+    for (const each of running[index]) numbers.set(each, ids.get(each.task) as number);
   }
   return numbers;
 }

@@ -5,7 +5,7 @@ import { hostOf, parentOf, type Host } from '../host/index.js';
 import { assertPersistable, capture, toSnapshot } from './capture.js';
 import { fit } from './fit.js';
 import { versionOf } from './migrate.js';
-import { resume } from './resume.js';
+import { resumeOnly } from './resume.js';
 import type { RestoreOptions, SaveOptions, Snapshot } from './snapshot.js';
 
 /** So that a migrated machine is never saved under its old version, to be migrated twice. */
@@ -73,10 +73,10 @@ export function restore<M extends HsmDefinition>(
     );
   }
   const fitted = fit(host, snapshot, options);
-  restoredWith.set(host.executor, {
-    name: options.name,
-    version: fitted.saved.version,
-    maxSize: options.maxSize,
-  });
-  resume(host, fitted);
+  const { name, maxSize } = options;
+  const { version } = fitted.saved;
+  // An entry costs the collector more than all the rest of a small restore, so the defaults get none.
+  if (name === undefined && maxSize === undefined && version === 1) restoredWith.delete(host.executor);
+  else restoredWith.set(host.executor, { name, version, maxSize });
+  resumeOnly(host, fitted);
 }

@@ -1,9 +1,10 @@
 // From a saved tree to a snapshot. The children are laid out flat, so that depth costs no nesting.
 import type { Chart } from '../chart/chart.js';
 import { outlineOf } from './identity.js';
-import { assertSize } from './read.js';
+import { stringifyPlain } from './plain.js';
+import { assertSize, maxSizeOf } from './read.js';
 import type { ChildSummary, SaveOptions, SavedChild, SavedTimer, SavedTree, Snapshot } from './snapshot.js';
-import { forEachValue } from './tree.js';
+import { descendantsOf, forEachValue } from './tree.js';
 import { encode, holdsInstance, type Labelled } from './values.js';
 
 /** The parts of a machine that go into `data`. Those of format 2, and all of a child's, are left out when empty. */
@@ -32,23 +33,16 @@ function summaryOf(child: SavedChild, parent: number | undefined): ChildSummary 
   return summary;
 }
 
-/** All that is gathered from the machines of a tree. */
+/** The children of a tree in one list, and its timers in another. */
 class Layout {
   readonly children: ChildSummary[] = [];
   readonly childValues: object[] = [];
-  readonly timers: [SavedTimer, order: number][] = [];
-  readonly labelled: Labelled[] = [];
+  readonly #timers: [SavedTimer, order: number][] = [];
 
   /** Adds a machine and all below it. `index` is its place in `children`, unless it is the root. */
-  add(saved: SavedTree | SavedChild, index?: number): void {
+  add(saved: SavedTree, index?: number): void {
     for (const { order = 0, ...timer } of saved.timers)
-      this.timers.push([index === undefined ? timer : { ...timer, child: index }, order]);
-    forEachValue(saved, (value, kind, name, detail) => {
-      // Nothing can be wrong with any other.
-      if (typeof value !== 'object' && typeof value !== 'function' && typeof value !== 'symbol') return;
-      const owner = 'key' in saved ? `, in the child "${saved.key}",` : '';
-      this.labelled.push([`${kind} ${name}${owner}`, value, { [detail]: name }]);
-    });
+      this.#timers.push([index === undefined ? timer : { ...timer, child: index }, order]);
     for (const child of saved.children) {
       const values = child.input === undefined ? {} : { input: child.input };
       addParts(values, child, ALL_PARTS);
@@ -59,12 +53,37 @@ class Layout {
 
   /** The next to fire first. */
   sortedTimers(): SavedTimer[] {
+    if (this.#timers.length === 0) return [];
     const last = Number.MAX_VALUE;
-    this.timers.sort(
+    this.#timers.sort(
       ([one, first], [other, second]) => (one.due ?? last) - (other.due ?? last) || first - second,
     );
-    return this.timers.map(([timer]) => timer);
+    return this.#timers.map(([timer]) => timer);
   }
+}
+
+/** The values of a tree in which something may be wrong, each with the words for an error about it. */
+function labelledIn(root: SavedTree): Labelled[] {
+  const labelled: Labelled[] = [];
+  for (const saved of [root, ...descendantsOf(root)]) {
+    const owner = saved === root ? '' : `, in the child "${(saved as SavedChild).key}",`;
+    forEachValue(saved, (value, kind, name, detail) => {
+      if (typeof value === 'object' || typeof value === 'function' || typeof value === 'symbol')
+        labelled.push([`${kind} ${name}${owner}`, value, { [detail]: name }]);
+    });
+  }
+  return labelled;
+}
+
+/** A number of characters that a value cannot exceed as JSON. It is far quicker to find than their true number. */
+function sizeBoundOf(value: unknown): number {
+  if (typeof value === 'string') return 6 * value.length + 3;
+  let size = 32;
+  if (Array.isArray(value)) for (const item of value) size += sizeBoundOf(item);
+  else if (typeof value === 'object')
+    for (const key in value)
+      size += 6 * key.length + 3 + sizeBoundOf((value as Record<string, unknown>)[key]);
+  return size;
 }
 
 /** Encodes a captured machine and its children, in the oldest format that holds them. */
@@ -77,20 +96,22 @@ export function toSnapshot(chart: Chart, saved: SavedTree, options: SaveOptions)
   const values: Record<string, unknown> = { fields, activities, held, queue };
   if (format > 1) addParts(values, saved, FORMAT_2_PARTS);
   if (children.length > 0) values.children = tree.childValues;
-  const data = encode(values, tree.labelled);
+  const plain = stringifyPlain(values);
+  const data = plain ?? encode(values, labelledIn(saved));
   const snapshot: Snapshot = {
-    format: holdsInstance(data) ? 2 : format,
+    format: !plain && holdsInstance(data) ? 2 : format,
     machine: options.name ?? chart.name,
     version,
     status,
     active,
     history,
     timers: tree.sortedTimers(),
-    landmarks: [...landmarks],
+    landmarks: landmarks.slice(),
     layout,
     data,
   };
   if (children.length > 0) snapshot.children = children;
-  assertSize(JSON.stringify(snapshot).length, children.length, options);
+  if (sizeBoundOf(snapshot) > maxSizeOf(children.length, options))
+    assertSize(JSON.stringify(snapshot).length, children.length, options);
   return snapshot;
 }
