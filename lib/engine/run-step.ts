@@ -4,11 +4,12 @@ import type { EventNode } from '../chart/nodes.js';
 import type { HsmError } from '../errors/hsm-error.js';
 import { cancel } from './jobs.js';
 import { notify } from './listeners.js';
-import { advance, beginSpecial, offer } from './macrostep.js';
+import { advance, offer } from './macrostep.js';
 import { report, runtimeFault, reportUnhandled } from './report.js';
 import type { Run } from './run.js';
 import { knownMove, takeKnown } from './select.js';
 import type { Services } from './services.js';
+import { beginSpecial } from './special-events.js';
 import { CALLER, Trace, borrowStep, returnStep, type Outcome, type Step, type Sender } from './step.js';
 import { load, execute } from './microstep.js';
 

@@ -31,7 +31,13 @@ export function startPayload(
   run: Run,
   options: { readonly at?: unknown; readonly data?: object | undefined } | undefined,
 ): TargetNode[] | undefined {
-  if (options?.at == null) return undefined;
+  if (options?.at == null) {
+    if (Object.keys(options?.data ?? {}).length === 0) return undefined;
+    throw new HsmError(
+      'INVALID_ARGUMENT',
+      'start({ data }) gives data to the states of at. Name them, or leave data out.',
+    );
+  }
   const { name, hooks, top } = run.chart;
   const refuse = (why: string): never => {
     throw new HsmError('INVALID_ARGUMENT', `${name} cannot start at these states: ${why}`);

@@ -52,6 +52,7 @@ for (const Executor of [SingleThreadedHsm, AsynchronousHsm]) {
         'cannot be active together',
       );
       expect((await failureOf(() => hsm.start({ at: [] }))).code).to.equal('INVALID_ARGUMENT');
+      expect((await failureOf(() => hsm.start({ data: { Paid: 1 } }))).message).to.contain('states of at');
       expect(hsm.status).to.equal('idle');
       await hsm.start();
       expect((await failureOf(() => hsm.start({ at: 'Paid' }))).code).to.equal('ALREADY_RUNNING');
