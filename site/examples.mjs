@@ -25,7 +25,7 @@ export function expandExamples(app, project) {
         continue;
       }
       // What has an example is what a search for its name most likely means.
-      (reflection.isSignature() ? reflection.parent : reflection).relevanceBoost = 3;
+      (reflection.isSignature() ? reflection.parent : reflection).relevanceBoost = 4;
       // A page of many members would be hard to scan with every program open.
       const open =
         reflection.isSignature() && !reflection.parent.parent.kindOf(ReflectionKind.Module) ? '' : ' open';

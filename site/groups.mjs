@@ -11,6 +11,8 @@ const EXECUTOR = {
   'Listening and waiting': 'subscribe on waitFor settled',
 };
 
+const CALLS = 'CallOptions DispatchReply MachineState Position PersistedFields ActiveData ChildState';
+
 /** For each module, class or interface, its groups in order. Those that share a table need not have all of it. */
 const GROUPS = {
   hsmith: {
@@ -55,6 +57,15 @@ const GROUPS = {
     Migrating: 'Migration renameState renameChildren addChild descendantsOf',
     'The format': `Snapshot SnapshotSummary ChildSummary SavedTree SavedMachine SavedChild SavedItem SavedEvent
       SavedTimer SavedActivity SavedCall SavedForce SavedNews SavedReport`,
+  },
+  'hsmith/store': {
+    'Opening a store': 'openStore StoreOptions DurableOptions Store ListOptions ListedMachine',
+    Databases: 'sqlite postgres SqliteDriver PostgresPool StoreDatabase',
+    'Calling a machine': `StoredMachine ${CALLS}`,
+  },
+  'hsmith/restate': {
+    'Serving machines': 'machineObject MachineObjectOptions DurableOptions MachineHandlers RestateSdk',
+    'Calling a machine': `MachineClient ${CALLS} DispatchRequest StateReply`,
   },
   'hsmith/scxml': {
     Reading:

@@ -4,10 +4,19 @@ import path from 'node:path';
 import { KindRouter, MinimalSourceFile, ReflectionGroup, ReflectionKind } from 'typedoc';
 import { root } from '../scripts/manifest.mjs';
 
+const INTRODUCTIONS = {
+  hsmith: 'tutorial',
+  diagram: 'diagrams',
+  inspect: 'inspector',
+  observe: 'views',
+  persist: 'snapshots',
+  testing: 'checking',
+};
 const PICTURE = /\.(svg|png|jpg|gif)$/;
 const LANGUAGES = new Set(['ts', 'tsx', 'js', 'mjs', 'json', 'vue', 'html', 'css', 'sh']);
 
 const pagesOf = (project) => project.getReflectionsByKind(ReflectionKind.Document);
+const textOf = (page) => page.content.map((part) => part.text).join('');
 const pathOf = (page) =>
   path.relative(root, page.project.files.getReflectionPath(page)).replaceAll('\\', '/');
 
@@ -39,9 +48,9 @@ const linksIn = (text, folder = '.') =>
 export function arrangePages(project) {
   const pages = new Map(pagesOf(project).map((page) => [pathOf(page), page]));
   for (const [file, page] of pages) {
-    const text = page.content.map((part) => part.text).join('');
-    page.name = /^# (.*)/m.exec(text)?.[1].replaceAll('`', '') ?? file;
-    if (!file.endsWith('.md')) page.relevanceBoost = 0.1;
+    page.name = /^# (.*)/m.exec(textOf(page))?.[1].replaceAll('`', '') ?? file;
+    // In a search, the manual comes before a property of the same name, and the samples' source comes last.
+    page.relevanceBoost = file.endsWith('.md') ? 2.5 : 0.1;
 
     const parent = pages.get(`${path.dirname(file)}.md`) ?? pages.get(`${file.split('/')[0]}/README.md`);
     if (!parent || parent === page) continue;
@@ -87,4 +96,29 @@ export function plainHeadings(parser) {
       for (const part of tokens[index + 1].children) if (part.type === 'code_inline') part.type = 'text';
     }
   });
+}
+
+/** Lets a page's headings count in a search as much as a member's name does. */
+export function indexHeadings({ searchFieldWeights, searchFields, searchResults }) {
+  searchFieldWeights.headings = searchFieldWeights.name;
+  for (const [index, result] of searchResults.entries()) {
+    if (result.isDocument())
+      searchFields[index].headings =
+        textOf(result)
+          .match(/(?<=^#+ ).*/gm)
+          ?.join(' ') ?? '';
+  }
+}
+
+/** Leads from each entry point to its page of the manual, which has its name unless `INTRODUCTIONS` has another. */
+export function linkModules(project) {
+  for (const module of project.children) {
+    const name = path.basename(module.name);
+    const page = project.documents.find((each) => pathOf(each) === `docs/${INTRODUCTIONS[name] ?? name}.md`);
+    if (!page) continue;
+    module.comment.summary.push(
+      { kind: 'text', text: '\n\nIn the manual: ' },
+      { kind: 'inline-tag', tag: '@link', text: page.name, target: page },
+    );
+  }
 }

@@ -1,15 +1,24 @@
 // Makes TypeDoc's output one site, with the manual beside the reference. docs/contributing.md describes it.
-import { Converter } from 'typedoc';
+import { Converter, IndexEvent } from 'typedoc';
 import { entryPoints } from '../scripts/manifest.mjs';
 import { expandExamples } from './examples.mjs';
 import { groupMembers } from './groups.mjs';
-import { FileRouter, addLinkedFiles, arrangePages, groupPages, plainHeadings } from './pages.mjs';
+import {
+  FileRouter,
+  addLinkedFiles,
+  arrangePages,
+  groupPages,
+  indexHeadings,
+  linkModules,
+  plainHeadings,
+} from './pages.mjs';
 
 /** TypeDoc's own listeners, which make the default groups, come first. */
 const LAST = -1000;
 
 export function load(app) {
   app.renderer.defineRouter('by-file', FileRouter);
+  app.renderer.on(IndexEvent.PREPARE_INDEX, indexHeadings);
   app.on('bootstrapEnd', () => {
     app.options.setValue('markdownItLoader', plainHeadings);
     app.options.setValue(
@@ -30,6 +39,7 @@ export function load(app) {
     ({ project }) => {
       expandExamples(app, project);
       groupPages(project);
+      linkModules(project);
       groupMembers(app, project);
     },
     LAST,
