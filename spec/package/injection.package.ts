@@ -106,7 +106,7 @@ const files = {
     export {};`,
 };
 
-/** The cases that docs/machines.md gives, where the class is kept and so has no handles before the mounting. */
+/** The cases that docs/handles.md gives, where the class is kept and so has no handles before the mounting. */
 const WITHOUT_EARLY_HANDLES: Record<string, boolean[]> = {
   Inversify: [true, true],
   tsyringe: [true, true],
