@@ -22,17 +22,25 @@ export interface StandIns {
 }
 
 /** The fields that are not copied, and what the copy has instead. */
-const BLANKS: Partial<Record<string, () => unknown>> = {
-  moves: () => [],
-  lanes: () => undefined,
-  soleLane: () => -1,
-  engineOperations: () => ({}),
-  start: () => undefined,
-  hooks: () => undefined,
-  mountings: () => [],
-  earlyBound: () => [],
-  earlyStates: () => new Map(),
-};
+const BLANKS = new Map(
+  Object.entries<() => unknown>({
+    moves: () => [],
+    lanes: () => undefined,
+    soleLane: () => -1,
+    engineOperations: () => ({}),
+    start: () => undefined,
+    hooks: () => undefined,
+    mountings: () => [],
+    earlyBound: () => [],
+    earlyStates: () => new Map(),
+  }),
+);
+
+function emptyLike(value: object): object {
+  if (Array.isArray(value)) return [];
+  if (value instanceof Map) return new Map();
+  return value instanceof Set ? new Set() : (Object.create(Object.getPrototypeOf(value) as object) as object);
+}
 
 /** Copies everything that a chart refers to. It keeps a list, since a long chain of rows would overflow the stack. */
 function copyGraph(chart: Chart): <T>(original: T) => T {
@@ -40,24 +48,24 @@ function copyGraph(chart: Chart): <T>(original: T) => T {
   const copyOf = <T>(value: T): T => {
     if (typeof value === 'function') return undefined as T;
     if (typeof value !== 'object' || value === null) return value;
-    if (!copies.has(value)) {
-      const blank = (): object => Object.create(Object.getPrototypeOf(value) as object) as object;
-      if (Array.isArray(value)) copies.set(value, []);
-      else if (value instanceof Map) copies.set(value, new Map());
-      else copies.set(value, value instanceof Set ? new Set() : blank());
-    }
-    return copies.get(value) as T;
+    let copy = copies.get(value);
+    if (!copy) copies.set(value, (copy = emptyLike(value)));
+    return copy as T;
   };
   copyOf(chart);
   for (const [original, copy] of copies) {
-    if (original instanceof Map) {
+    if (Array.isArray(original)) {
+      for (const value of original) (copy as unknown[]).push(copyOf(value));
+    } else if (original instanceof Map) {
       for (const [key, value] of original) (copy as typeof original).set(copyOf(key), copyOf(value));
     } else if (original instanceof Set) {
       for (const value of original) (copy as typeof original).add(copyOf(value));
     } else {
       const fields = copy as Record<string, unknown>;
-      for (const [key, value] of Object.entries(original))
-        fields[key] = BLANKS[key] ? BLANKS[key]() : copyOf(value);
+      for (const key of Object.keys(original)) {
+        const blank = BLANKS.get(key);
+        fields[key] = blank ? blank() : copyOf((original as typeof fields)[key]);
+      }
     }
   }
   return copyOf;
