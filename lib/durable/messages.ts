@@ -31,15 +31,17 @@ export async function handle(
   before: Stored | null,
   message: Message,
   hasCaller: boolean,
+  onTurn?: (turn: Turn) => void,
 ): Promise<Outcome> {
-  if (message.kind !== 'event') {
-    const turn = new Turn(options, key, before, message.kind === 'wake' ? message.at : undefined);
-    if (message.kind !== 'result') return turn.end(turn.begin(), hasCaller);
+  const request = message.kind === 'event' ? readRequest(message.request) : undefined;
+  const turn = new Turn(options, key, before, message.kind === 'wake' ? message.at : undefined);
+  onTurn?.(turn);
+  if (message.kind === 'result') {
     await conclude(turn, message.id, message.ending);
     return turn.end(undefined, false);
   }
-  const [event, payload] = readRequest(message.request);
-  const turn = new Turn(options, key, before);
+  if (!request) return turn.end(turn.begin(), hasCaller);
+  const [event, payload] = request;
   // Refused before any action has run.
   turn.host.eventOf(event);
   await turn.begin()?.catch((error: unknown) => turn.host.report(error as HsmError));

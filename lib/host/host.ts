@@ -110,6 +110,11 @@ export class Host {
     return watch(this.#run, listener, traced);
   }
 
+  /** Settles as a call that waits for the step under way does, or fails with `DEADLOCK` if that step awaits it. */
+  watchWait<Result>(method: string, call: Promise<Result>): Promise<Result> {
+    return this.executor.watchWait(method, call);
+  }
+
   // Sending and reporting
 
   /** Handles an event within the step under way, or between steps before any other. */

@@ -7,7 +7,7 @@ import { blockedBy, isFailedSave, nextAttemptAt } from '../durable/retries.js';
 import { activityChanges, type Outcome, type Stored } from '../durable/stored.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { blocked, unpack, type Backlog } from './key-state.js';
-import type { Exclusive, Inputs, Service } from './service.js';
+import type { Exclusive, Retry, Service } from './service.js';
 
 /** Whether the sender of a message hears the answer. Of another service, Restate does not say. */
 export type Sender = 'waits' | 'is gone' | 'may wait';
@@ -15,7 +15,7 @@ export type Sender = 'waits' | 'is gone' | 'may wait';
 /** A message that came to nothing. It has `retry` unless it is bad in itself. */
 interface Refusal {
   readonly refusal: string;
-  readonly retry?: Inputs['retry'];
+  readonly retry?: Retry;
 }
 
 const isBadRequest = (code: string): boolean => code === 'INVALID_REQUEST' || code === 'UNKNOWN_EVENT';
@@ -29,7 +29,7 @@ function withKeptWake(outcome: Outcome, before: Stored | null, message: Message)
 
 export class Invocation {
   /** The retry that this invocation is. The server says that its time has come, whatever our clock shows. */
-  #retry: Inputs['retry'] | undefined;
+  #retry: Retry | undefined;
 
   private constructor(
     private readonly service: Service,
@@ -59,8 +59,10 @@ export class Invocation {
   }
 
   /** Runs the messages that wait, and the timers that are due. These need no keeping: the snapshot has them. */
-  async wake(at?: number, retry?: Inputs['retry']): Promise<void> {
-    this.#retry = retry;
+  async wake(when: number | Retry): Promise<void> {
+    const at = typeof when === 'number' ? when : undefined;
+    if (typeof when !== 'number') this.#retry = when;
+    else if (when !== this.stored?.wakeAt) return;
     if (!(await this.#runBacklog()) && this.stored) await this.#run({ kind: 'wake', at }, 'is gone');
   }
 
@@ -124,8 +126,7 @@ export class Invocation {
       }
     });
     // A new invocation, unlike a retry of this one, goes to the newest deployment.
-    if ('refusal' in result && result.retry)
-      service.ensure(ctx, 'retry', result.retry.at, result.retry, result.retry.at);
+    if ('refusal' in result && result.retry) service.ensureWake(ctx, result.retry);
     return result;
   }
 
@@ -159,11 +160,10 @@ export class Invocation {
     this.#store();
     if (!after) return;
     const { started, ended } = activityChanges(before, after);
-    if (after.wakeAt !== null && !this.backlog)
-      service.ensure(ctx, 'wake', after.wakeAt, after.wakeAt, after.wakeAt);
+    if (after.wakeAt !== null && !this.backlog) service.ensureWake(ctx, after.wakeAt);
     // The backlog may have the result of an earlier activity, whose invocation is then over.
     const wanted = this.backlog ? started : after.running;
-    const handles = new Map(wanted.map((id) => [id, service.ensure(ctx, 'perform', id, id)]));
+    const handles = new Map(wanted.map((id) => [id, service.ensurePerform(ctx, id)]));
     if (started.length + ended.length === 0) return;
 
     // Nothing above waits, so a cancellation cannot part the state from its calls.

@@ -75,7 +75,7 @@ export function machineObject<M extends HsmDefinition, Name extends string>(
   const { exclusive, shared } = restate.handlers.object;
   const service = new Service(machineOptions, json, restate.TerminalError);
   const open = (ctx: Exclusive): Promise<Invocation> => Invocation.open(service, ctx);
-  // With no retention, an idempotency key counts only while its invocation exists. `Service.ensure` rests on that.
+  // With no retention, an idempotency key counts only while its invocation exists. `Service` rests on that.
   const hidden = {
     ingressPrivate: true,
     input: json,
@@ -115,13 +115,11 @@ export function machineObject<M extends HsmDefinition, Name extends string>(
       }
     }),
 
-    wake: exclusive(hidden, async (ctx: Exclusive, at: Inputs['wake']): Promise<void> => {
+    // It gives the activities that are then under way.
+    wake: exclusive(hidden, async (ctx: Exclusive, when: Inputs['wake']): Promise<readonly number[]> => {
       const invocation = await open(ctx);
-      if (invocation.stored?.wakeAt === at) await invocation.wake(at);
-    }),
-
-    retry: exclusive(hidden, async (ctx: Exclusive, retry: Inputs['retry']): Promise<void> => {
-      await (await open(ctx)).wake(undefined, retry);
+      await invocation.wake(when);
+      return invocation.stored?.running ?? [];
     }),
 
     perform: shared(
@@ -133,10 +131,6 @@ export function machineObject<M extends HsmDefinition, Name extends string>(
       const invocation = await open(ctx);
       const message: Message = { kind: 'result', id, ending };
       if (!isStale(message, invocation.stored)) await invocation.accept(message);
-    }),
-
-    isRunning: exclusive(hidden, async (ctx: Exclusive, id: Inputs['isRunning']): Promise<boolean> => {
-      return (await open(ctx)).stored?.running.includes(id) === true;
     }),
   };
   return restate.object({ name: options.name, handlers, options: objectOptions });

@@ -4,10 +4,10 @@ import { reportError } from '../durable/executor.js';
 import { nextAttemptAt } from '../durable/retries.js';
 import type { Stored } from '../durable/stored.js';
 import { unpack } from './key-state.js';
-import type { Inputs, Service, Shared } from './service.js';
+import type { Retry, Service, Shared } from './service.js';
 
 /** The ending of the activity; or when to look at the key again, if its machine cannot be restored. */
-type Result = string | null | Inputs['retry'];
+type Result = string | null | Retry;
 
 /** How often a result is delivered again, and waited for, if its delivery is killed or cancelled. */
 const MAX_DELIVERIES = 3;
@@ -21,8 +21,9 @@ async function hasEndedElsewhere(service: Service, ctx: Shared, id: number): Pro
   } catch (error) {
     if (!(error instanceof service.TerminalError)) throw error;
   }
-  // This waits its turn behind any result that the first has sent.
-  return !(await service.call(ctx, 'isRunning', id));
+  // A wake for no deadline does nothing, but waits its turn behind any result that the first has sent.
+  const running = (await service.call(ctx, 'wake', -1)) as number[] | undefined;
+  return running?.includes(id) === false;
 }
 
 async function run(service: Service, ctx: Shared, stored: Stored, id: number): Promise<Result> {
@@ -50,7 +51,7 @@ export async function performActivity(service: Service, ctx: Shared, id: number)
   if (isKeyed && (await hasEndedElsewhere(service, ctx, id))) return;
   const ending = await run(service, ctx, stored, id);
   if (typeof ending === 'object' && ending !== null) {
-    service.ensure(ctx, 'retry', ending.at, ending, ending.at);
+    service.ensureWake(ctx, ending);
     return;
   }
   // Until the result is in, this invocation has to exist, or the next request would start another.

@@ -6,13 +6,20 @@ import type { KeyState } from './key-state.js';
 export type Exclusive = Restate.ObjectContext<KeyState>;
 export type Shared = Restate.ObjectSharedContext<KeyState>;
 
-/** The private handlers, by what each is sent. Pending invocations hold these, so they are a stored format. */
+/** A further attempt, at the time `at`, of what has waited for a fix `since` an earlier one. */
+export interface Retry {
+  readonly at: number;
+  readonly since: number;
+}
+
+/**
+ * The private handlers, by what each is sent. Pending invocations hold these, so they are a stored format.
+ * A call of a handler that an older deployment lacks would block its key, so `wake` does the retries too.
+ */
 export interface Inputs {
-  wake: number;
+  wake: number | Retry;
   perform: number;
   conclude: { id: number; ending: string | null };
-  retry: { at: number; since: number };
-  isRunning: number;
 }
 
 export class Service {
@@ -25,31 +32,23 @@ export class Service {
     readonly TerminalError: typeof Restate.TerminalError,
   ) {}
 
-  /**
-   * Sends to a private handler of the same key, to run at a time. While an invocation for this handler
-   * and `number` exists, Restate makes no other. So sending again is harmless, and replaces one that was killed.
-   */
-  ensure<Handler extends 'wake' | 'perform' | 'retry'>(
-    ctx: Shared,
-    method: Handler,
-    number: number,
-    parameter: Inputs[Handler],
-    at = 0,
-  ): Restate.InvocationHandle {
+  /** Sees to it that the key is woken at a deadline, or for a retry. */
+  ensureWake(ctx: Shared, when: Inputs['wake']): void {
+    const [at, name] = typeof when === 'number' ? [when, `${when}`] : [when.at, `retry-${when.at}`];
     // Reckoned now, so that a replay after an outage does not wait the whole time again.
-    const delay = Math.max(0, at - Date.now());
-    return ctx.genericSend({
-      ...this.#target(ctx, method, parameter),
-      delay,
-      idempotencyKey: String(number),
-    });
+    this.#ensure(ctx, 'wake', when, name, Math.max(0, at - Date.now()));
+  }
+
+  /** Sees to it that an activity is being run. */
+  ensurePerform(ctx: Shared, id: number): Restate.InvocationHandle {
+    return this.#ensure(ctx, 'perform', id, `${id}`);
   }
 
   send(ctx: Shared, method: 'conclude', parameter: Inputs['conclude']): void {
     ctx.genericSend(this.#target(ctx, method, parameter));
   }
 
-  call<Handler extends 'conclude' | 'isRunning'>(
+  call<Handler extends 'conclude' | 'wake'>(
     ctx: Shared,
     method: Handler,
     parameter: Inputs[Handler],
@@ -74,6 +73,20 @@ export class Service {
 
   abort(key: string, id: number): void {
     this.#activities.get(`${id} ${key}`)?.abort();
+  }
+
+  /**
+   * While an invocation with this idempotency key exists, Restate makes no other. So sending again is
+   * harmless, and replaces one that was killed.
+   */
+  #ensure(
+    ctx: Shared,
+    method: string,
+    parameter: unknown,
+    idempotencyKey: string,
+    delay?: number,
+  ): Restate.InvocationHandle {
+    return ctx.genericSend({ ...this.#target(ctx, method, parameter), idempotencyKey, delay });
   }
 
   #target({ key }: Shared, method: string, parameter: unknown): Restate.GenericCall<unknown, unknown> {

@@ -68,7 +68,7 @@ export class Client {
   }
 
   dispatch(event: string, payload?: unknown): Promise<DispatchReply> {
-    return this.#call(() => this.#request('dispatch', { kind: 'event', request: requestOf(event, payload) }));
+    return this.#request('dispatch', () => ({ kind: 'event', request: requestOf(event, payload) }));
   }
 
   sendEvent(event: string, payload?: unknown): Promise<void> {
@@ -85,7 +85,7 @@ export class Client {
   }
 
   async start(): Promise<Position> {
-    const { status, activeStates } = await this.#call(() => this.#request('start', { kind: 'start' }));
+    const { status, activeStates } = await this.#request('start', () => ({ kind: 'start' }));
     return { status, activeStates };
   }
 
@@ -94,8 +94,10 @@ export class Client {
     return this.#call(async () => inspect(settings, this.key, storedOf(await tables.read(this.key))));
   }
 
-  async #request(method: string, message: Message): Promise<DispatchReply> {
-    const { reply, failure } = await this.backend.keys.request(this.key, message, this.#receipt(method));
+  async #request(method: string, message: () => Message): Promise<DispatchReply> {
+    const { keys } = this.backend;
+    const call = this.#call(() => keys.request(this.key, message(), this.#receipt(method)));
+    const { reply, failure } = await keys.watchWait(this.key, method, call);
     if (failure !== undefined) throw errorOf(failure) as Error;
     return reply;
   }

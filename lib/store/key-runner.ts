@@ -4,6 +4,7 @@ import { reportError } from '../durable/executor.js';
 import { handle, isStale, type Message } from '../durable/messages.js';
 import { blockedBy, nextAttemptAt } from '../durable/retries.js';
 import type { Outcome, Stored } from '../durable/stored.js';
+import type { Turn } from '../durable/turn.js';
 import { HsmError } from '../errors/hsm-error.js';
 import type { Change } from './change.js';
 import type { InboxEntry, KeyTables, Locked } from './key-tables.js';
@@ -32,8 +33,8 @@ export function closed(): HsmError {
 export class KeyRunner {
   /** By key, the end of the last work that was asked for. A key with none has no entry. */
   readonly #queues = new Map<string, Promise<unknown>>();
-  /** The keys that are locked while the user's code runs. */
-  readonly locked = new Set<string>();
+  /** By key, the turns that are under way. Their locks need renewing. */
+  readonly turns = new Map<string, Turn>();
   #sequence = 0;
   #isClosing = false;
 
@@ -46,6 +47,11 @@ export class KeyRunner {
   /** Whether the key has work under way in this store. */
   isBusy(key: string): boolean {
     return this.#queues.has(key);
+  }
+
+  /** Settles as a call that waits for a key does, or fails with `DEADLOCK` if an action of that key awaits it. */
+  watchWait<Result>(key: string, method: string, call: Promise<Result>): Promise<Result> {
+    return this.turns.get(key)?.host.watchWait(method, call) ?? call;
   }
 
   /** Runs a message for a caller who waits, after all that the key was sent before. */
@@ -179,10 +185,11 @@ export class KeyRunner {
     unattended?: InboxEntry | 'timers',
   ): Promise<Answer | undefined> {
     const { key } = locked;
-    this.locked.add(key);
     try {
       const before = storedOf(locked.data);
-      const outcome = await handle(this.settings, key, before, message, unattended === undefined);
+      const outcome = await handle(this.settings, key, before, message, unattended === undefined, (turn) =>
+        this.turns.set(key, turn),
+      );
       const answer = { reply: outcome.reply, failure: outcome.failure };
       const change: Change = {
         ...changeOf(locked.summary, before, outcome, this.followers.room()),
@@ -193,7 +200,7 @@ export class KeyRunner {
       this.followers.saved(key, outcome.stored, change);
       return answer;
     } finally {
-      this.locked.delete(key);
+      this.turns.delete(key);
     }
   }
 }

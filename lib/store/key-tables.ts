@@ -50,20 +50,20 @@ const SENDERS_TIME = 1000;
 type Locking = { key: string; receipt: string | null };
 type Saving = readonly [Locked, Change];
 
-function lockedOf(row: Row, token: number): Locked {
-  const oldest: InboxEntry | undefined =
-    row.id === null
-      ? undefined
-      : {
-          id: Number(row.id),
-          sender: row.sender as string,
-          sequence: Number(row.sequence),
-          receipt: row.receipt as string | null,
-          isRepeat: row.repeated !== null,
-          sentAt: Number(row.sent_at),
-          retryAt: Number(row.failed) ? Number(row.retry_at) : undefined,
-          message: row.message as string,
-        };
+function entryOf(row: Row): InboxEntry {
+  return {
+    id: Number(row.id),
+    sender: row.sender as string,
+    sequence: Number(row.sequence),
+    receipt: row.receipt as string | null,
+    isRepeat: row.repeated !== null,
+    sentAt: Number(row.sent_at),
+    retryAt: Number(row.failed) ? Number(row.due_at) : undefined,
+    message: row.message as string,
+  };
+}
+
+function lockedOf(row: Row, token: number, oldest: InboxEntry | undefined): Locked {
   return {
     key: row.key as string,
     token,
@@ -122,41 +122,44 @@ export class KeyTables {
     const { name, owner, leaseTime } = this.settings;
     const token = ++this.#tokens;
     // In one order everywhere, so that two stores never wait for each other.
-    const keys = items.map(({ key }) => key).sort();
+    const sorted = items.toSorted((one, other) => (one.key < other.key ? -1 : 1));
+    const asked = db.rows(
+      { ...KEY, receipt: 'text' },
+      sorted.map(({ key, receipt }) => [name, key, receipt]),
+    );
     // A lock of its own is left over from a failure: a store takes one key's requests one at a time.
-    const won = yield sql`
+    yield sql`
       INSERT INTO hsmith_locks AS l (machine, key, owner, token, expires_at)
-      SELECT r.machine, r.key, ${owner}, ${token}, ${db.now} + ${leaseTime}
-      FROM ${db.rows(
-        KEY,
-        keys.map((key) => [name, key]),
-      )}
+      SELECT r.machine, r.key, ${owner}, ${token}, ${db.now} + ${leaseTime} FROM ${asked}
       WHERE (SELECT 1 FROM hsmith_locks h WHERE h.machine = r.machine AND h.key = r.key
         AND h.owner <> ${owner} AND h.expires_at > ${db.now}) IS NULL
       ORDER BY r.place
       ON CONFLICT (machine, key) DO UPDATE
       SET owner = excluded.owner, token = excluded.token, expires_at = excluded.expires_at
-      WHERE l.owner = excluded.owner OR l.expires_at <= ${db.now}
-      RETURNING key`;
-    const own = new Set(won.map(({ key }) => key));
-    const asked = items.filter(({ key }) => own.has(key)).map(({ key, receipt }) => [name, key, receipt]);
-    if (asked.length === 0) return [];
+      WHERE l.owner = excluded.owner OR l.expires_at <= ${db.now}`;
     // A statement of its own, which sees all that the last holder of the lock saved.
     const rows = yield sql`
       SELECT r.key, m.due_at, m.summary, m.data,
-        i.id, i.sender, i.sequence, i.receipt, i.sent_at, i.due_at AS retry_at, i.failed, i.message,
-        CASE WHEN i.id IS NOT NULL THEN
-          (SELECT max(id) FROM hsmith_inbox WHERE machine = r.machine AND key = r.key) END AS newest,
-        (SELECT 1 FROM hsmith_receipts WHERE machine = r.machine AND key = r.key
-          AND id = i.receipt AND expires_at > i.sent_at) AS repeated,
+        (SELECT max(id) FROM hsmith_inbox WHERE machine = r.machine AND key = r.key) AS newest,
         (SELECT answer FROM hsmith_receipts WHERE machine = r.machine AND key = r.key
           AND id = r.receipt AND expires_at > ${Date.now()}) AS answer
-      FROM ${db.rows({ ...KEY, receipt: 'text' }, asked)}
-      LEFT JOIN hsmith_machines m ON m.machine = r.machine AND m.key = r.key
-      LEFT JOIN hsmith_inbox i ON i.machine = r.machine AND i.key = r.key
-        AND i.id = (SELECT min(id) FROM hsmith_inbox WHERE machine = r.machine AND key = r.key)`;
-    const byKey = new Map(rows.map((row) => [row.key, lockedOf(row, token)]));
+      FROM ${asked} LEFT JOIN hsmith_machines m ON m.machine = r.machine AND m.key = r.key
+      WHERE (SELECT token FROM hsmith_locks WHERE machine = r.machine AND key = r.key AND owner = ${owner}) = ${token}`;
+    const oldest = yield* this.#oldestMessages(rows.filter(({ newest }) => newest !== null));
+    const byKey = new Map(rows.map((row) => [row.key, lockedOf(row, token, oldest.get(row.key))]));
     return items.map(({ key }) => byKey.get(key));
+  }
+
+  *#oldestMessages(machines: readonly Row[]): Script<Map<unknown, InboxEntry>> {
+    if (machines.length === 0) return new Map();
+    const keys = machines.map(({ key }) => [this.settings.name, key as string]);
+    const rows = yield sql`
+      SELECT i.*, (SELECT 1 FROM hsmith_receipts WHERE machine = i.machine AND key = i.key
+        AND id = i.receipt AND expires_at > i.sent_at) AS repeated
+      FROM ${this.db.rows(KEY, keys)} CROSS JOIN hsmith_inbox i
+      WHERE i.machine = r.machine AND i.key = r.key
+        AND i.id = (SELECT min(id) FROM hsmith_inbox WHERE machine = r.machine AND key = r.key)`;
+    return new Map(rows.map((row) => [row.key, entryOf(row)]));
   }
 
   *#unlock(items: readonly Locked[]): Script<boolean[]> {

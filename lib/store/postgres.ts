@@ -30,8 +30,9 @@ interface Client extends Pick<PostgresPool, 'on' | 'off'> {
 }
 
 const DISK_FULL = '53100';
-const DEADLOCK = '40P01';
-const MAX_DEADLOCKS = 5;
+/** A deadlock, or a conflict under a stricter isolation than the default. The server has rolled back. */
+const CONFLICTS: unknown[] = ['40P01', '40001'];
+const MAX_ATTEMPTS = 20;
 
 const codeOf = (error: unknown): unknown => (error as { code?: unknown } | null)?.code;
 
@@ -72,7 +73,7 @@ class PostgresConnection implements Connection {
       try {
         return await this.#attempt(access === 'durable', script());
       } catch (error) {
-        if (codeOf((error as Error).cause) !== DEADLOCK || attempt === MAX_DEADLOCKS) throw error;
+        if (!CONFLICTS.includes(codeOf((error as Error).cause)) || attempt === MAX_ATTEMPTS) throw error;
       }
     }
   }

@@ -121,6 +121,8 @@ class SqliteConnection implements Connection {
     let query = this.#statements.get(text);
     if (!query) {
       const statement = this.driver.prepare(text) as Statement;
+      if (statement instanceof Promise)
+        throw new TypeError("its calls answer later. Import 'libsql', not 'libsql/promise'");
       // better-sqlite3 refuses `all` for a statement that gives no rows.
       query = /^\s*(SELECT|PRAGMA)|RETURNING/.test(text)
         ? (values) => statement.all(...values)

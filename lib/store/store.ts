@@ -107,7 +107,11 @@ class OpenStore implements Backend {
 
   async delete(key: string): Promise<boolean> {
     requireName('A key', key, MAX_KEY_BYTES);
-    return this.use(() => this.keys.delete(key));
+    return await this.keys.watchWait(
+      key,
+      'delete',
+      this.use(() => this.keys.delete(key)),
+    );
   }
 
   close(): Promise<void> {

@@ -8,6 +8,15 @@ export const witnessed = new Map<string, string[]>();
 export const witness = (key: string, what: string) =>
   witnessed.set(key, [...(witnessed.get(key) ?? []), what]);
 
+const holds = new Map<string, Promise<void>>();
+
+/** Keeps an action or activity of a key from ending, until the function that this gives is called. */
+export function hold(key: string, member: 'takeTime' | 'labour'): () => void {
+  let end!: () => void;
+  holds.set(`${member} ${key}`, new Promise((resolve) => (end = resolve)));
+  return end;
+}
+
 /** A machine with one of everything that a host has to make durable. */
 @Transitions((m) => [
   from(m).on(m.note).do(m.keep),
@@ -72,6 +81,7 @@ export class Probe extends HsmDefinition {
   }
   @Action async takeTime(ms: number): Promise<void> {
     witness(this.key, 'dawdled');
+    await holds.get(`takeTime ${this.key}`);
     await sleep(ms);
   }
   @Action timedOut(): void {
@@ -83,6 +93,7 @@ export class Probe extends HsmDefinition {
 
   @Activity async labour(signal: AbortSignal, work: Work): Promise<unknown> {
     witness(this.key, 'began');
+    await holds.get(`labour ${this.key}`);
     if (work === 'huge') return 'x'.repeat(40_000_000);
     if (work === 'hang') await sleep(600_000, 0, { signal }).catch(() => witness(this.key, 'aborted'));
     if (work === 'fail') throw new RangeError('too hard');

@@ -71,6 +71,18 @@ describe('a Restate key stored by hsmith 0.1.0', () => {
     expect(host.cancelled).to.have.length(1).and.to.deep.equal(invocations);
   });
 
+  it('can have a backlog added, which opens as it was first stored', async () => {
+    const { state, pending } = fixture('../backlog');
+    await host.setState('backlog', state);
+    await host.deliver('backlog', 'wake', pending.wake);
+    const { activeStates, fields } = await host.client('backlog').state();
+    expect([activeStates, fields.notes!.slice(0, 4)]).to.deep.equal([
+      ['Booked'],
+      [1n, 'waited', 'raised', 'sent'],
+    ]);
+    expect(Object.keys(host.states.get('backlog')!)).to.have.members(['machine', 'invocations']);
+  });
+
   it('keeps a delayed call that comes early enough', async () => {
     const { state, pending } = fixture('performing');
     await host.setState('kept', state);

@@ -3,7 +3,7 @@ import { deepStrictEqual } from 'node:assert';
 import { expect } from 'chai';
 import { from, within } from 'hsmith';
 import { witnessed } from '../durable/probe.js';
-import { failureOf, gate, machine, thrownBy } from '../support/index.js';
+import { failureOf, gate, machine, thrownBy, type OpenMachine } from '../support/index.js';
 import { keysOf, noted, notesOf, range, until, type Fixture } from './support.js';
 
 export function takesRequests(fixture: Fixture): void {
@@ -124,6 +124,15 @@ export function takesRequests(fixture: Fixture): void {
     slow.open();
     expect((await waiting).activeStates).to.deep.equal(['B']);
     expect((await store.get('slow').start()).activeStates).to.deep.equal(['C']);
+  });
+
+  it('tells an action that awaits its own key', async () => {
+    const ask = async () => void (await store.get('k').dispatch('other'));
+    const create = (): OpenMachine => machine('A go other', (m) => [from(m.A).on(m.go).do(ask)]);
+    const store = await fixture.open({ create });
+    expect((await failureOf(() => store.get('k').dispatch('go'))).message).to.include(
+      'awaits dispatch() of its own machine',
+    );
   });
 
   it('runs each action once when two stores contend for a key', async () => {

@@ -1,7 +1,7 @@
 // What a store does with no request coming, and when things go wrong, on any database.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { Probe, witnessed } from '../durable/probe.js';
+import { Probe, hold, witnessed } from '../durable/probe.js';
 import { failureOf } from '../support/index.js';
 import { keysOf, noted, notesOf, range, until, witnesses, type Fixture } from './support.js';
 
@@ -49,26 +49,34 @@ export function doesWork(fixture: Fixture): void {
 
   it('renews the leases of its activities and of its slow keys', async () => {
     const store = await fixture.open({ leaseTime: 90 });
+    const goOn = hold('k', 'takeTime');
     await store.get('k').dispatch('work', 'hang');
-    const slow = store.get('k').dispatch('dawdle', 400);
-    const expiries = async () =>
-      (await fixture.database.query('SELECT expires_at FROM hsmith_activities')).map((row) =>
-        Number(row.expires_at),
-      );
-    const [first] = await expiries();
-    await until('a renewal', async () => (await expiries())[0] > first + 90);
+    const slow = store.get('k').dispatch('dawdle', 0);
+    await witnesses('k', 'began,dawdled');
+    for (const table of ['activities', 'locks']) {
+      const expiry = async () =>
+        Number((await fixture.database.query(`SELECT expires_at FROM hsmith_${table}`))[0].expires_at);
+      const first = await expiry();
+      await until('a renewal', async () => (await expiry()) > first + 90);
+    }
+    goOn();
     await slow;
     expect(witnessed.get('k')).to.deep.equal(['began', 'dawdled']);
   });
 
   it('saves nothing under a lock that it has lost, and begins again', async () => {
-    const [store, other] = [await fixture.open(), await fixture.open()];
-    const slow = store.get('k').dispatch('dawdle', 300);
+    const [store, other] = [await fixture.open({ leaseTime: HOUR }), await fixture.open()];
+    const goOn = hold('k', 'takeTime');
+    const slow = store.get('k').dispatch('dawdle', 0);
     await witnesses('k', 'dawdled');
     await fixture.database.query('UPDATE hsmith_locks SET expires_at = 0');
     await other.get('k').dispatch('note', 'meanwhile');
+    goOn();
     await slow;
-    expect(await notesOf(store, 'k')).to.deep.equal(['meanwhile']);
+    expect([await notesOf(store, 'k'), witnessed.get('k')]).to.deep.equal([
+      ['meanwhile'],
+      ['dawdled', 'dawdled'],
+    ]);
   });
 
   it('leaves its activities and timers to the next store', async () => {

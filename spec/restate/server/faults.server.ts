@@ -6,7 +6,7 @@ import { connect } from '@restatedev/restate-sdk-clients';
 import { MachineClient, machineObject, type MachineObjectOptions } from 'hsmith/restate';
 import { INGRESS } from '../../../samples/durable-orders/processes.js';
 import { until } from '../../../samples/durable-orders/until.js';
-import { Probe, witnessed } from '../../durable/probe.js';
+import { Probe, hold, witnessed } from '../../durable/probe.js';
 import { failureOf } from '../../support/index.js';
 import { deploy, ingress, operate, post, query, withRestate } from './support.js';
 
@@ -76,7 +76,9 @@ describe('a machine on a Restate server, when things go wrong', () => {
     await witnesses('k', 'began');
     await serve({ version: 2 });
     await refusedWith('MIGRATION_FAILED');
-    await ingress.call({ service: 'Sender', handler: 'send', parameter: undefined });
+    await until('the sender', () =>
+      ingress.call({ service: 'Sender', handler: 'send', parameter: undefined }).then(() => true),
+    );
     await told('k MIGRATION_FAILED');
     await operate('cancel', `${name}/k/perform`);
     await serve({ migrate: { 2: () => {} } });
@@ -117,7 +119,6 @@ describe('a machine on a Restate server, when things go wrong', () => {
       for (const { key } of [started, sent]) await operate(verb, `${name}/${key}/wake`);
       await started.start();
       await operate(verb, `${name}/started/wake`);
-      // The call that was on its way would have been kept for a later deadline.
       await sent.dispatch('wait', 4000);
       await Promise.race([operate(verb, `${name}/sent/wake`), noted('sent', 1)]);
       await sent.dispatch('note', 'repair');
@@ -125,13 +126,17 @@ describe('a machine on a Restate server, when things go wrong', () => {
     });
 
     it(`takes the result of an activity after a ${verb} of its delivery`, async () => {
-      await serve({ activityTimeout: 1500 });
-      await probe('k').dispatch('work', 'hang');
+      await serve();
+      const [endActivity, endAction] = [hold(`${name}k`, 'labour'), hold(`${name}k`, 'takeTime')];
+      await probe('k').dispatch('work', 'quick');
+      await witnesses('k', 'began');
       // The result has to queue behind this.
-      await probe('k').sendEvent('dawdle', 6000);
+      await probe('k').sendEvent('dawdle', 0);
+      await witnesses('k', 'began,dawdled');
+      endActivity();
       await operate(verb, `${name}/k/conclude`);
-      expect((await noted('k', 1))[0]).to.include({ code: 'TIMEOUT' });
-      expect(seen('k')).to.have.members(['began', 'dawdled', 'aborted']);
+      endAction();
+      expect([await noted('k', 1), seen('k')]).to.deep.equal([[new Set(['quick'])], ['began', 'dawdled']]);
     });
   }
 

@@ -75,15 +75,7 @@ describe('a machine on a Restate server', () => {
   });
 
   it('lets no caller send a time-out or a result', async () => {
-    for (const handler of [
-      'wake',
-      'perform',
-      'conclude',
-      'retry',
-      'isRunning',
-      'wake/send',
-      'conclude/send',
-    ]) {
+    for (const handler of ['wake', 'perform', 'conclude', 'wake/send', 'conclude/send']) {
       const { status, text } = await post(`${INGRESS}/Probe/private/${handler}`, '1');
       expect([status, /not public/.test(text)], text).to.deep.equal([400, true]);
     }

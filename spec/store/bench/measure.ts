@@ -2,6 +2,7 @@
 import { strictEqual } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openStore, type Store } from 'hsmith/store';
+import { handle } from '../../../lib/durable/messages.js';
 import { Order, pretendShop } from '../../../samples/durable-orders/order.js';
 import { inParallel } from '../../durable/in-parallel.js';
 import type { BenchDatabase, Engine, Request } from './databases.js';
@@ -15,8 +16,8 @@ const DAY = 24 * 3_600_000;
 export type Comparison = { ratios: number[]; rates: [number[], number[]] };
 
 const shop = (remindAfter: number) => pretendShop(remindAfter, 2 * DAY);
-const open = ({ forStore }: BenchDatabase, name = 'Order', remindAfter = DAY) =>
-  openStore(forStore, { name, create: (key) => new Order(key, shop(remindAfter)) });
+const open = ({ forStore }: BenchDatabase) =>
+  openStore(forStore, { name: 'Order', create: (key) => new Order(key, shop(DAY)) });
 
 function adder(store: Store<Order>): Request {
   return async (key) =>
@@ -89,15 +90,11 @@ export async function throughput(engine: Engine): Promise<Comparison> {
 /** Makes some orders overdue, and gives the rate at which a store that is then opened finds and reminds them. */
 async function wakeUpRate(database: BenchDatabase, nextKey: () => string): Promise<number> {
   const keys = Array.from({ length: WAKE_UPS }, nextKey);
-  const model = await open(database, 'Model', 50);
-  await model.delete('model');
-  await model.get('model').start();
-  await model.close();
-  const column = (name: string) =>
-    `${name} = (SELECT ${name} FROM hsmith_machines WHERE machine = 'Model' AND key = 'model')`;
-  await database.query(`UPDATE hsmith_machines SET ${column('data')}, ${column('due_at')}
+  const options = { name: 'Order', create: (key: string) => new Order(key, shop(1)) };
+  const { stored } = await handle(options, 'model', null, { kind: 'start' }, true);
+  await database.query(`UPDATE hsmith_machines SET data = '${JSON.stringify(stored)}', due_at = ${stored.wakeAt}
     WHERE machine = 'Order' AND key IN ('${keys.join("', '")}')`);
-  await sleep(60);
+  await sleep(5);
 
   const start = performance.now();
   await using store = await open(database);
