@@ -20,7 +20,7 @@ export type Settle = (failed: boolean, cause?: unknown) => void;
 interface Awaiter {
   readonly name: string;
   readonly awaitAction: (promise: PromiseLike<unknown>, settle: Settle) => Promise<void>;
-  /** The name of the action, its machine, and the paused machine that it was last seen to await. */
+  /** The name of the action, its machine, and the paused machine that it is known to await. */
   action: string;
   owner: DeadlockDetector | undefined;
   awaited: DeadlockDetector | undefined;
@@ -95,6 +95,7 @@ export class DeadlockDetector {
   async watchWait<T>(call: string, promise: Promise<T>, onLateError: (error: unknown) => void): Promise<T> {
     const wait = { check(): void {} };
     const family = call === 'settled()' ? this.run.services?.family : undefined;
+    let awaiter: Awaiter | undefined;
     this.#waits.add(wait);
     if (family) this.#treeWaits++;
     this.#updateTimer();
@@ -105,16 +106,17 @@ export class DeadlockDetector {
           promise.then(resolve, reject);
         });
         if (result !== CHECK) return result;
-        const awaiter = awaiterInStack();
+        awaiter = awaiterInStack();
         if (!awaiter) continue;
         awaiter.awaited = this;
         const isBelow = family?.contains(awaiter.owner?.run.services?.family);
         if (!isBelow && !this.#waitsFor(awaiter, new Set())) continue;
-        awaiter.awaited = undefined;
         promise.catch(onLateError);
         throw this.#deadlock(awaiter, call);
       }
     } finally {
+      // The action may go on for long, and no longer waits for this machine.
+      if (awaiter?.awaited === this) awaiter.awaited = undefined;
       this.#waits.delete(wait);
       if (family) this.#treeWaits--;
       this.#updateTimer();

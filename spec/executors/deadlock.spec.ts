@@ -37,6 +37,22 @@ const helper = async (hsm: Executor, depth: number): Promise<void> => {
   await (depth > 0 ? helper(hsm, depth - 1) : hsm.dispatch('next'));
 };
 
+/** One machine awaits another for over a second and works on. Only then does the other await the first. */
+async function awaitEachOtherInTurn(): Promise<string> {
+  const answered = gate();
+  let calls = 0;
+  const other: Executor = await relay(() => (++calls === 1 ? sleep(1200) : one.dispatch('next')));
+  const one: Executor = await relay(async () => {
+    await other.dispatch('go');
+    answered.open();
+    await sleep(1300);
+  });
+  const first = outcomeOf(one);
+  await answered.promise;
+  await other.forceState('A');
+  return (await Promise.all([first, outcomeOf(other)])).join();
+}
+
 describe('an action that awaits its own machine', () => {
   const hangs: Record<string, (hsm: Executor) => unknown> = {
     'returning a dispatch': (hsm) => hsm.dispatch('next'),
@@ -66,6 +82,7 @@ describe('an action that awaits its own machine', () => {
     outcomes.mutual = relay(async (one) => (await relay(() => one.dispatch('next'))).dispatch('go')).then(
       outcomeOf,
     );
+    outcomes.inTurn = awaitEachOtherInTurn();
     outcomes.stop = relay(hangs['by settled']).then(async (hsm) => {
       await Promise.all([outcomeOf(hsm), hsm.stop()]);
       return hsm.status;
@@ -87,6 +104,10 @@ describe('an action that awaits its own machine', () => {
   it('is found through a second machine', async () => {
     expect(await outcomes.mutual).to.match(/moveOn awaits dispatch\('(go|next)'\) of Test/);
   });
+
+  it('is not reported for a wait that has ended', async () => {
+    expect(await outcomes.inTurn).to.equal('true,true');
+  }).timeout(10_000);
 
   it('lets a waiting stop go on', async () => expect(await outcomes.stop).to.equal('stopped'));
 });
