@@ -99,6 +99,7 @@ export class DeadlockDetector {
     this.#waits.add(wait);
     if (family) this.#treeWaits++;
     this.#updateTimer();
+    (this.#timer as { ref?(): void } | undefined)?.ref?.();
     try {
       for (;;) {
         const result = await new Promise<T | typeof CHECK>((resolve, reject) => {
@@ -150,7 +151,7 @@ export class DeadlockDetector {
   }
 
   #check(): void {
-    // Only the first check keeps the process alive, so that one that hangs is told before it exits.
+    // Only a wait's first check keeps the process alive, so that one that hangs is told before it exits.
     this.#timer = setRealTimeout(() => this.#check(), NEXT_CHECK_MS);
     (this.#timer as { unref?(): void }).unref?.();
     for (const wait of this.#waits) wait.check();

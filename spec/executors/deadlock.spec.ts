@@ -53,6 +53,20 @@ async function awaitEachOtherInTurn(): Promise<string> {
   return (await Promise.all([first, outcomeOf(other)])).join();
 }
 
+/** How many timers come to hold the process when a wait begins after the machine's first check. */
+async function timersKeptByLateWait(): Promise<string> {
+  const countTimers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length;
+  let kept = 0;
+  const hsm = await relay(async (own) => {
+    await sleep(1200);
+    const before = countTimers();
+    void own.dispatch('next');
+    kept = countTimers() - before;
+  });
+  await hsm.dispatch('go');
+  return String(kept);
+}
+
 describe('an action that awaits its own machine', () => {
   const hangs: Record<string, (hsm: Executor) => unknown> = {
     'returning a dispatch': (hsm) => hsm.dispatch('next'),
@@ -83,6 +97,7 @@ describe('an action that awaits its own machine', () => {
       outcomeOf,
     );
     outcomes.inTurn = awaitEachOtherInTurn();
+    outcomes.late = timersKeptByLateWait();
     outcomes.stop = relay(hangs['by settled']).then(async (hsm) => {
       await Promise.all([outcomeOf(hsm), hsm.stop()]);
       return hsm.status;
@@ -108,6 +123,10 @@ describe('an action that awaits its own machine', () => {
   it('is not reported for a wait that has ended', async () => {
     expect(await outcomes.inTurn).to.equal('true,true');
   }).timeout(10_000);
+
+  it('keeps the process alive until it is told, if it begins to wait late', async () => {
+    expect(await outcomes.late).to.equal('1');
+  });
 
   it('lets a waiting stop go on', async () => expect(await outcomes.stop).to.equal('stopped'));
 });
