@@ -65,11 +65,13 @@ function promiseOutcome(
   { kind, name }: EventNode,
   arrange: (sender: (outcome: Outcome) => void) => void,
 ): Promise<boolean> {
-  const promise = new Promise<boolean>((resolve, reject) => {
-    arrange((outcome) => (typeof outcome === 'object' ? reject(outcome) : resolve(outcome)));
-  });
   const call = kind === 'signal' ? `dispatch('${name}')` : `${name}()`;
-  return detectorOf(run).watchWait(call, promise, (error) => report(run, error as HsmError));
+  return detectorOf(run).watchWait<boolean>(
+    call,
+    (resolve, reject) =>
+      arrange((outcome) => (typeof outcome === 'object' ? reject(outcome) : resolve(outcome))),
+    (error) => report(run, error as HsmError),
+  );
 }
 
 function runNow(run: Run, event: EventNode, payload: unknown): Promise<boolean> {
@@ -176,7 +178,10 @@ export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hs
 
   /** @internal */
   override watchWait<T>(call: string, promise: Promise<T>): Promise<T> {
-    return detectorOf(runOf(this)).watchWait(`${call}()`, promise, () => undefined);
+    return detectorOf(runOf(this)).watchWait<T>(
+      `${call}()`,
+      (resolve, reject) => void promise.then(resolve, reject),
+    );
   }
 
   async start(options?: StartOptions<M>): Promise<void> {

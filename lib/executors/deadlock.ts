@@ -2,13 +2,13 @@
 // the machine shows that: the action may be slow, and may not await what it calls. But an async stack
 // trace lists the very functions that await a promise. So each action is awaited by a function with a
 // name of its own, and when a machine has been paused for a while, its waiters look for such a name.
+import type { Family } from '../engine/family.js';
 import type { Run } from '../engine/run.js';
 import { HsmError } from '../errors/hsm-error.js';
 
 const FIRST_CHECK_MS = 1000;
 const NEXT_CHECK_MS = 3000;
 const KEPT_AWAITERS = 64;
-const CHECK = Symbol();
 
 // Taken now, so that fake timers neither count nor hold back the checks.
 const { setTimeout: setRealTimeout, clearTimeout: clearRealTimeout } = globalThis;
@@ -24,6 +24,16 @@ interface Awaiter {
   action: string;
   owner: DeadlockDetector | undefined;
   awaited: DeadlockDetector | undefined;
+}
+
+/** A call that waits for a machine. */
+interface Wait {
+  /** Set if it waits for the machine's children too. */
+  readonly family: Family | undefined;
+  /** The awaiter of the action that was seen to await it. */
+  awaiter: Awaiter | undefined;
+  /** Looks for that action. */
+  check(): void;
 }
 
 const idleAwaiters: Awaiter[] = [];
@@ -60,11 +70,18 @@ function awaiterInStack(): Awaiter | undefined {
   return awaiters.get(/hsmith\$action\d+/.exec(stack)?.[0] ?? '')?.deref();
 }
 
+/** Gives `found` the awaiter that its own promise leads to, if there is one. That promise never settles. */
+async function findAwaiter(found: (awaiter: Awaiter) => void): Promise<never> {
+  await Promise.resolve();
+  const awaiter = awaiterInStack();
+  if (awaiter) found(awaiter);
+  return new Promise<never>(() => undefined);
+}
+
 /** Knows the actions that one machine has paused for, and the calls that wait for that machine. */
 export class DeadlockDetector {
   readonly #actions = new Set<Awaiter>();
-  /** Each has the function that makes it look at its stack. */
-  readonly #waits = new Set<{ check(): void }>();
+  readonly #waits = new Set<Wait>();
   /** How many of them wait for the machine's children too. */
   #treeWaits = 0;
   #timer: ReturnType<typeof setTimeout> | undefined = undefined;
@@ -89,39 +106,60 @@ export class DeadlockDetector {
   }
 
   /**
-   * Settles as `promise` does, unless an action that it waits for awaits it. Then it rejects, and a
-   * later error of `promise` goes to `onLateError`.
+   * A promise that `begin` settles, with no delay, so that its caller sees the machine as the step
+   * left it. If an action that it waits for awaits it, it rejects, and a later error goes to `onLateError`.
    */
-  async watchWait<T>(call: string, promise: Promise<T>, onLateError: (error: unknown) => void): Promise<T> {
-    const wait = { check(): void {} };
-    const family = call === 'settled()' ? this.run.services?.family : undefined;
-    let awaiter: Awaiter | undefined;
+  watchWait<T>(
+    call: string,
+    begin: (resolve: (value: T) => void, reject: (error: unknown) => void) => void,
+    onLateError?: (error: unknown) => void,
+  ): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- it is passed on as it came
+      const fail = (error: unknown): void => (this.#endWait(wait) ? reject(error) : onLateError?.(error));
+      const inspect = (awaiter: Awaiter): void => {
+        if (this.#waits.has(wait) && this.#closesCycle(wait, awaiter)) fail(this.#deadlock(awaiter, call));
+      };
+      const wait: Wait = {
+        family: call === 'settled()' ? this.run.services?.family : undefined,
+        awaiter: undefined,
+        // An async stack trace goes on through a promise's own `resolve`, which is never called here.
+        check: () => void findAwaiter(inspect).then(resolve),
+      };
+      this.#beginWait(wait);
+      try {
+        begin((value) => {
+          if (this.#endWait(wait)) resolve(value);
+        }, fail);
+      } catch (error) {
+        fail(error);
+      }
+    });
+  }
+
+  #beginWait(wait: Wait): void {
     this.#waits.add(wait);
-    if (family) this.#treeWaits++;
+    if (wait.family) this.#treeWaits++;
     this.#updateTimer();
     (this.#timer as { ref?(): void } | undefined)?.ref?.();
-    try {
-      for (;;) {
-        const result = await new Promise<T | typeof CHECK>((resolve, reject) => {
-          wait.check = () => resolve(CHECK);
-          promise.then(resolve, reject);
-        });
-        if (result !== CHECK) return result;
-        awaiter = awaiterInStack();
-        if (!awaiter) continue;
-        awaiter.awaited = this;
-        const isBelow = family?.contains(awaiter.owner?.run.services?.family);
-        if (!isBelow && !this.#waitsFor(awaiter, new Set())) continue;
-        promise.catch(onLateError);
-        throw this.#deadlock(awaiter, call);
-      }
-    } finally {
-      // The action may go on for long, and no longer waits for this machine.
-      if (awaiter?.awaited === this) awaiter.awaited = undefined;
-      this.#waits.delete(wait);
-      if (family) this.#treeWaits--;
-      this.#updateTimer();
-    }
+  }
+
+  /** Returns false if it had ended already. */
+  #endWait(wait: Wait): boolean {
+    if (!this.#waits.delete(wait)) return false;
+    // The action may go on for long, and no longer waits for this machine.
+    if (wait.awaiter?.awaited === this) wait.awaiter.awaited = undefined;
+    if (wait.family) this.#treeWaits--;
+    this.#updateTimer();
+    return true;
+  }
+
+  /** Notes that an action awaits this machine, and says whether the machine in turn waits for that action. */
+  #closesCycle(wait: Wait, awaiter: Awaiter): boolean {
+    wait.awaiter = awaiter;
+    awaiter.awaited = this;
+    const isBelow = wait.family?.contains(awaiter.owner?.run.services?.family) === true;
+    return isBelow || this.#waitsFor(awaiter, new Set());
   }
 
   #waitsFor(awaiter: Awaiter, seen: Set<DeadlockDetector>): boolean {

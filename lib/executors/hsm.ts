@@ -258,13 +258,18 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
     goal: Goal | ((hsm: this) => boolean),
     options?: WaitOptions,
   ): Promise<void>;
-  async waitFor(
+  waitFor(
     goal: StateId<M> | AnyState | HsmDefinition | ((hsm: this) => boolean),
     options?: WaitOptions,
   ): Promise<void> {
     const run = runOf(this);
-    const state = typeof goal === 'function' ? undefined : stateOf(run, goal);
-    const holds = state ? () => isActive(run.cells, state) : () => (goal as (hsm: this) => boolean)(this);
-    await this.watchWait('waitFor', waitUntil(run, holds, options));
+    // Not an async method, whose extra microtasks would let the machine move on before the caller looks.
+    try {
+      const state = typeof goal === 'function' ? undefined : stateOf(run, goal);
+      const holds = state ? () => isActive(run.cells, state) : () => (goal as (hsm: this) => boolean)(this);
+      return this.watchWait('waitFor', waitUntil(run, holds, options));
+    } catch (error) {
+      return Promise.reject(error as HsmError);
+    }
   }
 }

@@ -99,6 +99,25 @@ describe('AsynchronousHsm', () => {
     expect(log).to.deep.equal(['go', 'go']);
   });
 
+  it('answers dispatch and waitFor before the next short async action has moved it on', async () => {
+    const brief = () => Promise.resolve();
+    const hsm = new AsynchronousHsm(
+      machine('A B C D go', (m) => [
+        from(m.A).on(m.go).do(brief).to(m.B),
+        from(m.B).on(m.go).do(brief).to(m.C),
+        from(m.C)
+          .on(m.go)
+          .do(async () => void (await brief()))
+          .to(m.D),
+      ]),
+    );
+    await hsm.start();
+    const seen = [hsm.dispatch('go'), hsm.waitFor('C')].map((each) => each.then(() => hsm.activeStates[0]));
+    hsm.sendEvent('go');
+    hsm.sendEvent('go');
+    expect(await Promise.all(seen)).to.deep.equal(['B', 'C']);
+  });
+
   describe('with concurrent regions', () => {
     async function crossing() {
       const hsm = new AsynchronousHsm(
