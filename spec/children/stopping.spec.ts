@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { AsynchronousHsm, children, defineMachine, from, within, type HsmError } from 'hsmith';
+import { AsynchronousHsm, children, defineMachine, from, immediate, within, type HsmError } from 'hsmith';
 import { failureOf, flush, machine, onBothExecutors, recorder, type OpenMachine } from '../support/index.js';
 
 onBothExecutors('a child', (start) => {
@@ -58,6 +58,28 @@ onBothExecutors('a child', (start) => {
     );
     kids.stop('a');
     expect(errors.map(({ state }) => state)).to.deep.equal(['A', '']);
+  });
+
+  it('does not lose an error whose row in the parent fails', async () => {
+    const { fail } = recorder();
+    const Child = classOf('A', (m) => [within(m.A).onEntry(fail('child'))]);
+    const Parent = defineMachine()
+      .states('On')
+      .children(
+        'kids',
+        Child,
+        children(() => new Child()),
+      )
+      .transitions((m) => [within(m.On).run(m.kids), from(m.On).onError(m.kids).when(fail('guard'))])
+      .build();
+    const causes: string[] = [];
+    await (
+      await start(new Parent(), {
+        policy: immediate(),
+        onError: ({ cause }) => causes.push((cause as Error).message),
+      })
+    ).settled();
+    expect(causes).to.deep.equal(['child', 'guard']);
   });
 
   it('that has yet to start says how to send it an event', async () => {

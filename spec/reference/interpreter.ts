@@ -87,6 +87,8 @@ export abstract class Interpreter {
     else if (first.kind === 'force') this.force(first.state);
     else if (first.kind === 'tick') this.runTickActions();
     else if (!ending) outcome.taken = this.offer(first);
+    if (first.kind === 'news' && first.news === 'error' && !outcome.taken)
+      this.report((first.payload as { error: Fault }).error);
 
     for (let microsteps = 0; !ending; microsteps++) {
       if (microsteps > MAX_MICROSTEPS) throw new Runaway();
@@ -166,8 +168,6 @@ export abstract class Interpreter {
       this.outcome.heard.push(event);
       return true;
     } else if (event.kind === 'onRejected') this.fail('ACTIVITY_FAILED', event.visit.state, event.payload);
-    else if (event.kind === 'news' && event.news === 'error')
-      this.report((event.payload as { error: Fault }).error);
     else this.turnAway(event);
     return false;
   }

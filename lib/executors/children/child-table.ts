@@ -119,6 +119,11 @@ export class ChildTable implements Offspring {
       children.clear();
       for (const child of inOrder) children.set(child.key, child);
     }
+    // No transition has taken a child's error after all, so it goes on up.
+    const { run } = this.member;
+    const { event, payload, macrostep } = run.activeStep as Step;
+    if (event.kind === 'childError' && macrostep.cause === 'asked')
+      report(run, (payload as { error: HsmError }).error);
   }
 
   receive(event: EventNode, payload: unknown): void {
