@@ -88,6 +88,8 @@ function simulatedClassOf(
       attach: (executor: object) => attach(executor, set),
     });
   });
+  // The stand-in's own entry action, which only a search needs, would be drawn in every simple state.
+  for (const { entry } of chart.states) if (entry[0]?.method?.index === -1) entry.shift();
   return Simulation;
 }
 

@@ -36,7 +36,8 @@ input, select { font: inherit; padding: 3px 6px; border: 1px solid #b6c0cf; bord
 #tree button { flex: none; padding: 0 7px; }
 
 #stage { display: flex; flex-direction: column; min-height: 0; }
-#tools { display: flex; flex-wrap: wrap; gap: 6px; padding: 9px 12px 0; font-size: 13px; }
+#tools { display: flex; flex-wrap: wrap; gap: 6px; padding: 9px 12px; border-bottom: 1px solid #d5dbe5;
+  font-size: 13px; }
 #nearer, #farther { width: 32px; padding-inline: 0; }
 #picture { flex: 1; position: relative; overflow: clip; cursor: grab; touch-action: none; user-select: none;
   outline-offset: -2px; }

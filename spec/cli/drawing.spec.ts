@@ -26,7 +26,7 @@ describe('hsmith diagram, on a large chart', () => {
 
   it('draws one state, or to a depth', () => {
     expect(draw('--format svg --state g3').stdout).to.include('id="state-s61"').and.not.include('s90');
-    expect(draw('--depth 1').stdout).to.include('(20 states inside)').and.not.include('s65');
+    expect(draw('--depth 1').stdout).to.include('(20 states inside)').and.not.match(/s65\b/);
   });
 
   it('refuses flags that are wrong, or are not for the format', () => {

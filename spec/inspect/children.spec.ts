@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { toTable } from 'hsmith/diagram';
 import { simulationOf } from '../../lib/cli/simulation.js';
 import type { ChildPath, TreeLine } from '../../lib/inspect/protocol.js';
 import { Album, Folder } from '../children/machines.js';
@@ -103,6 +104,11 @@ describe('the inspector, with data and children', () => {
       await command(at(url, ['payment', 'Paying']), { do: 'send', event: 'finish' });
       await hsm.settled();
       expect(hsm.activeStates).to.deep.equal(['Closed']);
+    });
+
+    it('is drawn as the machine is', () => {
+      for (const Machine of [Album, Shop])
+        expect(toTable(simulationOf(Machine).machine)).to.equal(toTable(Machine));
     });
 
     it('takes a class that has itself as a child', async () => {
