@@ -11,8 +11,13 @@ export function emit(run: Run, event: EventNode, payload: unknown): void {
   } else if (status === 'running' || step) {
     const trace = new Trace(event, payload);
     trace.heard.push({ event, payload });
+    // A listener may end a child, and so may its parent. So the news is queued first, and run last.
+    const family = services?.family;
+    if (!step) family?.enterStep();
+    family?.emitted(event, payload);
+    if (!step) family?.leaveStep();
     services?.listeners?.notifyOfEvent({ event, taken: false, trace });
-    services?.family?.emitted(event, payload);
+    family?.wake();
   } else {
     reportUnhandled(run, event, payload);
   }

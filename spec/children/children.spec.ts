@@ -58,6 +58,18 @@ onBothExecutors('children', (start) => {
     expect((await failureOf(() => a.start())).code).to.equal('ENDED');
   });
 
+  it('tell what they emitted between steps before the end that a listener brings about', async () => {
+    const { hsm, a, log } = await album({ policy: immediate() });
+    a.on('progress', (bytes) => bytes === 1 && void a.dispatch('finish', 2));
+    a.machine.report(1);
+    await hsm.settled();
+    expect(log.filter((line) => line !== 'shut a')).to.deep.equal([
+      'a at 1',
+      'a at 2',
+      'a done as a, 1 left',
+    ]);
+  });
+
   it('are not heard from once stopped', async () => {
     const { uploads, a, b, log, run, keys } = await album();
     await run(() => {
