@@ -12,13 +12,14 @@ function unproxiedValue(holder: unknown, key: PropertyKey): unknown {
   return Object.getOwnPropertyDescriptor(holder, key)?.value;
 }
 
-/** A method that uses a `#private` member throws when it is called on a proxy. Compilers may have rewritten it. */
+/** A `#private` member as written, or the helper that esbuild, TypeScript, Babel or SWC puts in its place. */
+const PRIVATE_ACCESS = /\.#|__private(get|set|method|wrapper)|class_?private_?(field|method)/i;
+
+/** A method that uses a `#private` member throws when it is called on a proxy. */
 function usesPrivateMembers(type: unknown): boolean {
   if (!isMachineClass(type)) return false;
   const source = Function.prototype.toString.call(type);
-  return (
-    /\.#|private_?(field|method|get|set)/i.test(source) || usesPrivateMembers(Object.getPrototypeOf(type))
-  );
+  return PRIVATE_ACCESS.test(source) || usesPrivateMembers(Object.getPrototypeOf(type));
 }
 
 /** Has the machine's methods called on `root`, a proxy of its instance, and on the sub-machines that this gives. @internal */

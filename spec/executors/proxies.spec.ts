@@ -1,4 +1,5 @@
 import { mock } from 'node:test';
+import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import {
   Action,
@@ -8,12 +9,14 @@ import {
   SingleThreadedHsm,
   State,
   Transitions,
+  defineMachine,
   from,
   immediate,
   type Hsm,
 } from 'hsmith';
 import { restore, save } from 'hsmith/persist';
 import { ManualClock } from 'hsmith/testing';
+import { transformSync } from 'esbuild';
 import { createPinia, defineStore } from 'pinia';
 import { effect, reactive, readonly, ref, shallowReactive } from 'vue';
 
@@ -110,6 +113,37 @@ for (const Executor of [SingleThreadedHsm, AsynchronousHsm]) {
         expect(second.activeStates).to.deep.equal(['Paying.Late']);
       });
     }
+
+    it('lets views follow a class whose names only sound private', async () => {
+      class Profile extends Cart {
+        privateSettings = {};
+      }
+      const hsm = WAYS['ref(executor)'](make, new Profile());
+      const shown = new Set<number>();
+      effect(() => shown.add(hsm.machine.items));
+      await shop(hsm);
+      expect([...shown]).to.deep.equal([0, 1, 2]);
+    });
+
+    it('runs a class whose #private counter esbuild has rewritten', async () => {
+      const source = 'class Counter extends Base { #count = 0; next() { return ++this.#count; } }';
+      const { code } = transformSync(source, { target: 'es2021' });
+      const Base = defineMachine('Base')
+        .states('On')
+        .events('add')
+        .transitions((m) => [
+          from(m.On)
+            .on(m.add)
+            .do(function (this: unknown) {
+              (this as { next(): number }).next();
+            }),
+        ])
+        .build();
+      const Counter = runInNewContext(`${code}; Counter`, { Base }) as typeof Base;
+      const hsm = same<Hsm>(ref(new Executor(new Counter())).value);
+      await hsm.start();
+      expect(await hsm.dispatch('add')).to.equal(true);
+    });
 
     it('runs behind other proxies', async () => {
       await shop(deep(make(new Cart())));
