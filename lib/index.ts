@@ -1,6 +1,11 @@
 /**
  * Hierarchical state machines: decorators, the table's vocabulary, executors and policies.
  *
+ * @example
+ * const hsm = new SingleThreadedHsm(new Turnstile());
+ * hsm.start();
+ * hsm.dispatch('coin', 50);
+ *
  * @module hsmith
  */
 export {

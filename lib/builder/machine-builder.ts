@@ -186,7 +186,13 @@ class Builder {
   }
 }
 
-/** Starts a machine that is made at run time, or in plain JavaScript. The name is for messages and diagrams. */
+/**
+ * Starts a machine that is made at run time, or in plain JavaScript. The name is for messages and diagrams.
+ *
+ * @example
+ * const Lamp = defineMachine('Lamp').states('Off', 'On').event('press')
+ *   .transitions((m) => [from(m.Off).on(m.press).to(m.On)]).build();
+ */
 export function defineMachine(name = 'Machine', options: BuilderOptions = {}): MachineBuilder<unknown> {
   return new Builder(name, options) as unknown as MachineBuilder<unknown>;
 }

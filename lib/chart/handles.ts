@@ -67,8 +67,16 @@ export class Handle {
   }
 }
 
-/** The built-in event that `tick()` offers after the `onTick` actions. */
+/**
+ * The built-in event that `tick()` offers after the `onTick` actions.
+ *
+ * @example from(m.Falling).on(tick).when(m.hasLanded).to(m.Resting)
+ */
 export const tick = new Handle('event', 'tick') as unknown as Event;
 
-/** In `.on()` or `.defer()`, stands for every event that the machine declares. */
+/**
+ * In `.on()` or `.defer()`, stands for every event that the machine declares.
+ *
+ * @example from(m.Asleep).on(anyEvent).to(m.Warming)
+ */
 export const anyEvent = new Handle('event', 'anyEvent') as unknown as Event<unknown>;

@@ -39,7 +39,12 @@ export interface RowInfo {
   /** The names of its actions, in order. */
   readonly actions: readonly string[];
   /** Its `.with()` functions, if it has any, each with the number of actions that come before it. */
-  readonly mappings?: readonly { readonly name: string; readonly position: number }[];
+  readonly mappings?: readonly {
+    /** The name of the method or function. */
+    readonly name: string;
+    /** How many actions come before it. */
+    readonly position: number;
+  }[];
   /** Empty if nothing exits or enters. */
   readonly targets: readonly TargetInfo[];
   /** Whether the source stays entered when the targets lie inside it. */

@@ -25,7 +25,11 @@ function countDown(countdown: Countdown, callback: () => void, ms: number): Coun
   return countdown;
 }
 
-/** The default clock: real time, with delays of any length. */
+/**
+ * The default clock: real time, with delays of any length.
+ *
+ * @example new SingleThreadedHsm(new Lamp(), { policy: microtask(), clock: systemClock })
+ */
 export const systemClock: Clock = {
   now: () => Date.now(),
   setTimeout: (callback, ms) => countDown({ timer: undefined, clear: clearTimeout }, callback, ms),

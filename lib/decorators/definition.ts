@@ -91,6 +91,8 @@ export function notMounted(what: string): HsmError {
  * The base of every machine. One of its states is active at a time.
  *
  * @typeParam Parent - For a sub-machine or a child, the type of `this.hsm.parent`.
+ *
+ * @example class Turnstile extends HsmDefinition
  */
 export abstract class HsmDefinition<Parent = unknown> {
   /** @internal */
@@ -104,7 +106,11 @@ export abstract class HsmDefinition<Parent = unknown> {
   }
 }
 
-/** The base of a machine whose states are regions: all of them are active at once. */
+/**
+ * The base of a machine whose states are regions: all of them are active at once.
+ *
+ * @example class Laundry extends OrthogonalDefinition
+ */
 export abstract class OrthogonalDefinition<Parent = unknown> extends HsmDefinition<Parent> {}
 
 /** A class of machine, whatever its constructor takes. */

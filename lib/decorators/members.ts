@@ -125,7 +125,11 @@ export function decorator(kind: MemberKind, place: 'field' | 'method'): unknown 
 
 /** The handle of a state: the type of a field marked `@State`. With `data: true`, its data is a `D`. */
 export type State<D = unknown> = handles.State<D>;
-/** Marks a field as a state, or with `machine` as a sub-machine. */
+/**
+ * Marks a field as a state, or with `machine` as a sub-machine. It takes {@link StateOptions}.
+ *
+ * @example `@State({ initial: true }) Locked!: State;`
+ */
 export const State = /* @__PURE__ */ decorator('State', 'field') as RefusedCall &
   StateDecorator &
   FieldDecorator &
@@ -133,26 +137,48 @@ export const State = /* @__PURE__ */ decorator('State', 'field') as RefusedCall 
 
 /** The handle of an event that carries a `P`: the type of a field marked `@Event`. */
 export type Event<P = void> = handles.Event<P>;
-/** Marks a field as an event. Events of one name anywhere in a tree of machines are one event, unless they are `local`. */
+/**
+ * Marks a field as an event. Events of one name anywhere in a tree of machines are one event, unless they are
+ * {@link EventOptions.local | local}.
+ *
+ * @example `@Event coin!: Event<number>;`
+ */
 export const Event = /* @__PURE__ */ decorator('Event', 'field') as Bare<
   FieldDecorator,
   [options?: EventOptions]
 >;
 
-/** Marks a method as a guard. It is given the event's payload, and must answer synchronously. */
+/**
+ * Marks a method as a guard. It is given the event's payload, and must answer synchronously.
+ *
+ * @example `@Guard isEnough(cents: number): boolean { return cents >= 50; }`
+ */
 export const Guard = /* @__PURE__ */ decorator('Guard', 'method') as Bare<
   MethodDecoratorOf<(payload: never) => boolean>
 >;
 
-/** Marks a method as an action. It is given the event's payload, and may be async on `AsynchronousHsm`. */
+/**
+ * Marks a method as an action. It is given the event's payload, and may be async on `AsynchronousHsm`.
+ *
+ * @example `@Action collect(cents: number): void { this.takings += cents; }`
+ */
 export const Action = /* @__PURE__ */ decorator('Action', 'method') as Bare<
   MethodDecoratorOf<(payload: never) => unknown>
 >;
 
-/** Marks a method as an activity: work that starts on entry, is aborted on exit and holds up no event. */
+/**
+ * Marks a method as an activity: work that starts on entry, is aborted on exit and holds up no event.
+ *
+ * @example
+ * `@Activity load(signal: AbortSignal): Promise<Response> { return fetch(this.url, { signal }); }`
+ */
 export const Activity = /* @__PURE__ */ decorator('Activity', 'method') as Bare<
   MethodDecoratorOf<(signal: AbortSignal, payload: never) => PromiseLike<unknown>>
 >;
 
-/** Marks a field as data that a snapshot keeps. */
+/**
+ * Marks a field as data that a snapshot keeps.
+ *
+ * @example `@Persist signers: string[] = [];`
+ */
 export const Persist = /* @__PURE__ */ decorator('Persist', 'field') as Bare<FieldDecorator>;

@@ -79,23 +79,47 @@ export type ActivityOf<R, P = never> = (signal: AbortSignal, payload: P) => Prom
 /** Milliseconds, or a method that gives them each time the state is entered. */
 export type Delay<P = never> = number | ((payload: P) => number);
 
-/** A row whose guards and actions are given a `P`. Each method returns a new row. */
+/** A transition whose guards and actions are given a `P`. Each method returns a new one. */
 export interface Row<P> extends TableItem {
-  /** Takes the row only if the guard says yes. */
+  /**
+   * Takes the transition only if the guard says yes.
+   *
+   * @example from(m.Locked).on(m.coin).when(m.isEnough).do(m.collect).to(m.Unlocked)
+   */
   when(guard: (payload: P) => boolean): Row<P>;
-  /** Takes the row only if the guard says no. */
+  /**
+   * Takes the transition only if the guard says no.
+   *
+   * @example from(m.Locked).on(m.coin).unless(m.isEnough).do(m.refund)
+   */
   unless(guard: (payload: P) => boolean): Row<P>;
-  /** Runs these actions in order, after the exits and before the entries. */
+  /**
+   * Runs these actions in order, after the exits and before the entries.
+   *
+   * @example from(m.Idle).on(m.print).do(m.feed)
+   */
   do(...actions: ((payload: P) => unknown)[]): Row<P>;
-  /** Replaces the payload for the actions and targets after it. Guards go before it. */
+  /**
+   * Replaces the payload for the actions and targets after it. Guards go before it.
+   *
+   * @example from(m.Idle).on(m.search).with((text) => text.trim()).do(m.remember).to(m.Searching)
+   */
   with<Q extends AnyValue>(map: (payload: P) => Q): RowAfterWith<Q>;
-  /** Goes to these states, and gives the payload to those that have data. Without it, nothing exits or enters. */
+  /**
+   * Goes to these states, and gives the payload to those that have data. Without it, nothing exits or enters.
+   *
+   * @example from(m.Unlocked).on(m.push).to(m.Locked)
+   */
   to(...targets: [StateReference<P> | HistoryTarget<P>, ...(StateReference<P> | HistoryTarget<P>)[]]): Row<P>;
-  /** With targets inside the source, keeps the source entered. */
+  /**
+   * With targets inside the source, keeps the source entered.
+   *
+   * @example from(m.On).on(m.boost).to(m.Bright).local()
+   */
   local(): Row<P>;
 }
 
-/** A row whose payload `.with()` has replaced by a `P`. It takes no more guards. */
+/** A transition whose payload `.with()` has replaced by a `P`. It takes no more guards. */
 export interface RowAfterWith<P> extends TableItem {
   /** Runs these actions in order, after the exits and before the entries. */
   do(...actions: ((payload: P) => unknown)[]): RowAfterWith<P>;
@@ -109,23 +133,55 @@ export interface RowAfterWith<P> extends TableItem {
   local(): RowAfterWith<P>;
 }
 
-/** A row that has only its sources so far. With no trigger, it is tried after every step. */
+/** A transition that has only its sources so far. With no trigger, it is tried after every step. */
 export interface From<D = never> extends Row<void> {
-  /** Fires on any of these events, which may be the built-in `tick` and `anyEvent`. */
+  /**
+   * Fires on any of these events, which may be the built-in `tick` and `anyEvent`.
+   *
+   * @example from(m.Off).on(m.press).to(m.On)
+   */
   on<E extends [Event<unknown>, ...Event<unknown>[]]>(...events: E): Row<PayloadOf<E[number]>>;
-  /** Fires when the source has been active this long. Each entry starts the time again. */
+  /**
+   * Fires when the source has been active this long. Each entry starts the time again.
+   *
+   * @example from(m.Ringing).after(5000).to(m.Missed)
+   */
   after(delay: Delay<D>): Row<void>;
-  /** Fires when one of these children has finished. */
+  /**
+   * Fires when one of these children has finished.
+   *
+   * @example from(m.Open).onDone(m.uploads).do(m.count)
+   */
   onDone<C>(children: ChildrenReference<C>): Row<ChildDone<C>>;
-  /** Fires when the source reaches a final state; if it is orthogonal, in every region. */
+  /**
+   * Fires when the source reaches a final state; if it is orthogonal, in every region.
+   *
+   * @example from(m.Running).onDone().to(m.Clean)
+   */
   onDone(): Row<void>;
-  /** Fires with the result of an activity. */
+  /**
+   * Fires with the result of an activity.
+   *
+   * @example from(m.Loading).onResolved(m.load).to(m.Loaded)
+   */
   onResolved<R>(activity: ActivityOf<R>): Row<R>;
-  /** Fires with whatever an activity threw. */
+  /**
+   * Fires with whatever an activity threw.
+   *
+   * @example from(m.Loading).onRejected(m.load).to(m.Failed)
+   */
   onRejected(activity: ActivityOf<unknown>): Row<unknown>;
-  /** Fires with an error that one of these children did not handle. */
+  /**
+   * Fires with an error that one of these children did not handle.
+   *
+   * @example from(m.Open).onError(m.uploads).do(m.drop)
+   */
   onError<C>(children: ChildrenReference<C>): Row<ChildError<C>>;
-  /** Fires when a guard or action fails in the source or inside it. */
+  /**
+   * Fires when a guard or action fails in the source or inside it.
+   *
+   * @example from(m.Idle).onError().do(m.note).to(m.Jammed)
+   */
   onError(): Row<HsmError>;
 }
 
@@ -135,26 +191,62 @@ export interface From<D = never> extends Row<void> {
  * `Periodic` is what the actions of ticks and intervals are given, which is checked in either case.
  */
 export interface Within<D = never, Periodic = [D] extends [never] ? unknown : D> extends TableItem {
-  /** Runs these actions each time the state is entered. */
+  /**
+   * Runs these actions each time the state is entered.
+   *
+   * @example within(m.On).onEntry(m.connect)
+   */
   onEntry(...actions: ((payload: D) => unknown)[]): Within<D, Periodic>;
-  /** Runs these actions each time the state is left. */
+  /**
+   * Runs these actions each time the state is left.
+   *
+   * @example within(m.On).onExit(m.disconnect)
+   */
   onExit(...actions: ((payload: D) => unknown)[]): Within<D, Periodic>;
-  /** Runs these actions on every tick. */
+  /**
+   * Runs these actions on every tick.
+   *
+   * @example within(m.Falling).onTick(m.fall)
+   */
   onTick(...actions: PeriodicAction<Periodic>[]): Within<D, Periodic>;
-  /** Runs the action at this interval, counted from the entry. */
+  /**
+   * Runs the action at this interval, counted from the entry.
+   *
+   * @example within(m.Ringing).every(2000, m.beep)
+   */
   every(interval: Delay<D>, action: PeriodicAction<Periodic>): Within<D, Periodic>;
-  /** Starts each of these activities, or one child of each set, on entry, and ends it on exit. */
+  /**
+   * Starts each of these activities, or one child of each set, on entry, and ends it on exit.
+   *
+   * @example within(m.Loading).run(m.load)
+   */
   run(
     work: ActivityOf<unknown, D> | ChildrenReference<unknown, D>,
     ...more: (typeof work)[]
   ): Within<D, Periodic>;
-  /** Stops all children of these sets on exit. */
+  /**
+   * Stops all children of these sets on exit.
+   *
+   * @example within(m.Open).owns(m.uploads)
+   */
   owns(...children: ChildrenReference[]): Within<D, Periodic>;
-  /** Holds these events back until no active state defers them. */
+  /**
+   * Holds these events back until no active state defers them.
+   *
+   * @example within(m.Warming).defer(m.print)
+   */
   defer(...events: Event<unknown>[]): Within<D, Periodic>;
-  /** Nests states of the same class in this one. The first is initial. */
+  /**
+   * Nests states of the same class in this one. The first is initial.
+   *
+   * @example within(m.On).contains(m.Dim, m.Bright)
+   */
   contains(...states: StateReference<never>[]): Within<D, Periodic>;
-  /** Nests states of the same class in this one, all active at once. */
+  /**
+   * Nests states of the same class in this one, all active at once.
+   *
+   * @example within(m.Running).regions(m.Heating, m.Spinning)
+   */
   regions(...states: StateReference<never>[]): Within<D, Periodic>;
 }
 
@@ -188,23 +280,41 @@ function opener(first: Word, words: string[]): (...values: unknown[]) => unknown
 const openRow = opener('from', [...TRIGGERS, 'when', 'unless', 'do', 'with', 'to', 'local']);
 const openWithin = opener('within', 'onEntry onExit onTick every run owns defer contains regions'.split(' '));
 
-/** Starts a row from these states. `from(m)` is every state of this machine. */
+/**
+ * Starts a transition from these states. `from(m)` is every state of this machine.
+ *
+ * @example from(m.Locked).on(m.coin).when(m.isEnough).do(m.collect).to(m.Unlocked)
+ */
 export function from<Data extends [unknown, ...unknown[]]>(...states: StatesWith<Data>): From<DataOf<Data>> {
   return openRow(...states) as From<DataOf<Data>>;
 }
 
-/** Says what each of these states does while it is active. `within(m)` is the machine itself. */
+/**
+ * Says what each of these states does while it is active. `within(m)` is the machine itself.
+ *
+ * @example within(m.On).onEntry(m.connect)
+ */
 export function within<Data extends [unknown, ...unknown[]]>(
   ...states: StatesWith<Data>
 ): Within<DataOf<Data>, Data[number]> {
   return openWithin(...states) as Within<DataOf<Data>, Data[number]>;
 }
 
-/** The child of `state` that was last active; at first `fallback`, or else the initial one. */
+/**
+ * A target that goes back to the state that was last active directly inside `state`. If there has been none,
+ * it enters `fallback`, or else the initial state.
+ *
+ * @example from(m.Paused).on(m.repeat).to(history(m.Running))
+ */
 export const history = /* @__PURE__ */ opener('history', []) as <D = unknown, F = unknown>(
   state: StateReference<D>,
   fallback?: StateReference<F>,
 ) => HistoryTarget<NoInfer<D & F>>;
 
-/** All that was last active inside `state`, to any depth; at first `fallback`, or else the initial state. */
+/**
+ * A target that goes back to all that was last active inside `state`, to any depth. If there has been nothing,
+ * it enters `fallback`, or else the initial state.
+ *
+ * @example from(m.Paused).on(m.resume).to(deepHistory(m.Running))
+ */
 export const deepHistory = /* @__PURE__ */ opener('deepHistory', []) as typeof history;

@@ -45,7 +45,11 @@ export type Members<M> = MachineReference & {
       : M[K];
 };
 
-/** Gives a machine its rows. The table is read once, when the class is first used. */
+/**
+ * Gives a machine its rows. The table is read once, when the class is first used.
+ *
+ * @example `@Transitions((m) => [from(m.Off).on(m.press).to(m.On)])`
+ */
 export function Transitions<M extends HsmDefinition>(
   table: (m: Members<M>) => readonly TableItem[],
 ): (target: MachineClass<M>, context?: ClassDecoratorContext) => void {

@@ -1,6 +1,8 @@
 /**
  * Draws a machine from its transition table: Mermaid, PlantUML, DOT, Markdown and SVG.
  *
+ * @example toMermaid(Lamp).includes('Off --> On : press'); // => true
+ *
  * @module hsmith/diagram
  */
 export { toDot } from './dot.js';

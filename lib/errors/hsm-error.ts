@@ -40,7 +40,11 @@ export interface HsmErrorDetails {
   cause?: unknown;
 }
 
-/** The one kind of error that hsmith raises. */
+/**
+ * The one kind of error that hsmith raises.
+ *
+ * @example note(error: HsmError): void { this.code = error.code; }
+ */
 export class HsmError extends Error {
   /** Always `'HsmError'`, also in minified code. */
   override name = 'HsmError';

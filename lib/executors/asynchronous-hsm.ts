@@ -131,6 +131,11 @@ function awaitOperation(
  *
  * An action must not await its own machine's `dispatch`, `stop` or `settled`, since they wait for the
  * action. Such a call is rejected with the code `DEADLOCK`.
+ *
+ * @example
+ * const hsm = new AsynchronousHsm(new Form());
+ * await hsm.start();
+ * await hsm.dispatch('submit', 'hello');
  */
 export class AsynchronousHsm<M extends HsmDefinition = HsmDefinition> extends Hsm<M> {
   /** Made when the machine first pauses or is waited for. @internal */

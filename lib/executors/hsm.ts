@@ -60,7 +60,11 @@ export function needsTick(
   );
 }
 
-/** What both executors have. Use it as the type of a parameter that takes either. */
+/**
+ * What both executors have. Use it as the type of a parameter that takes either.
+ *
+ * @example const summary = (hsm: Hsm): string => hsm.activeStates.join();
+ */
 export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
   /** Where the machine is in its life. */
   readonly status: HsmStatus = 'idle';
@@ -122,7 +126,7 @@ export abstract class Hsm<M extends HsmDefinition = HsmDefinition> {
     return activeIds(queriedRunOf(this)) as readonly StateId<M>[];
   }
 
-  /** The events that a row would take now. A guard that has a parameter, or throws for lack of a payload, is assumed to agree. */
+  /** The events that would cause a transition now. A guard that needs a payload, or that throws, counts as saying yes. */
   get permittedEvents(): EventName<M>[] {
     const run = queriedRunOf(this);
     const permitted = [...run.chart.events.values()].filter((event) => canTake(run, event, undefined, true));

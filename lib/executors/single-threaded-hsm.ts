@@ -47,7 +47,14 @@ function requestLater(run: Run, event: EventNode, payload: unknown): boolean {
   return !busy && answer(drain(run));
 }
 
-/** Runs a machine on the caller's stack. Its actions must be synchronous. Its default policy is `manual()`. */
+/**
+ * Runs a machine on the caller's stack. Its actions must be synchronous. Its default policy is `manual()`.
+ *
+ * @example
+ * const hsm = new SingleThreadedHsm(new Turnstile());
+ * hsm.start();
+ * hsm.dispatch('coin', 50);
+ */
 export class SingleThreadedHsm<M extends HsmDefinition = HsmDefinition> extends Hsm<M> {
   /**
    * Mounts a machine, without starting it.

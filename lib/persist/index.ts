@@ -1,6 +1,10 @@
 /**
  * Snapshots: save a machine as JSON, and let another process go on from there.
  *
+ * @example
+ * const json = JSON.stringify(save(first));
+ * restore(second, json);
+ *
  * @module hsmith/persist
  */
 export { autosave } from './autosave.js';

@@ -166,7 +166,12 @@ export interface SavedTree extends SavedMachine {
   /** By the id of a state with a history, the data of the states that it remembers. */
   rememberedData: Record<string, Record<string, unknown>>;
   /** Each `.run(children)` of an active state that has made its child, which may have ended since. */
-  runs: { set: string; state: string }[];
+  runs: {
+    /** The set of children. */
+    set: string;
+    /** The id of the state. */
+    state: string;
+  }[];
   /** Its own children, each set's in the order of spawning. */
   children: SavedChild[];
 }

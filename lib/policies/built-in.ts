@@ -10,12 +10,20 @@ function inMicrotask(callback: () => void): void {
   void Promise.resolve().then(callback);
 }
 
-/** Nothing runs until you call `step`, `drain`, `dispatch` or `tick`. Even a time-out only queues. */
+/**
+ * Nothing runs until you call `step`, `drain`, `dispatch` or `tick`. Even a time-out only queues.
+ *
+ * @example new SingleThreadedHsm(new Lamp(), { policy: manual() })
+ */
 export function manual(): ExecutionPolicy {
   return { attach: () => ({ wake: leaveWaiting }) };
 }
 
-/** An event runs as soon as it is sent, on the sender's stack, or after the step under way. */
+/**
+ * An event runs as soon as it is sent, on the sender's stack, or after the step under way.
+ *
+ * @example new SingleThreadedHsm(new Call(), { clock, policy: immediate() })
+ */
 export function immediate(): ExecutionPolicy {
   return {
     attach: (runner) => ({
@@ -26,7 +34,11 @@ export function immediate(): ExecutionPolicy {
   };
 }
 
-/** Events run in a microtask, once the code that sent them has returned. */
+/**
+ * Events run in a microtask, once the code that sent them has returned.
+ *
+ * @example new SingleThreadedHsm(new Lamp(), { policy: microtask(), clock: systemClock })
+ */
 export function microtask(): ExecutionPolicy {
   return {
     attach(runner) {
@@ -42,7 +54,11 @@ export function microtask(): ExecutionPolicy {
   };
 }
 
-/** Events run for `ms` at a time, with a turn for I/O and timers in between. */
+/**
+ * Events run for `ms` at a time, with a turn for I/O and timers in between.
+ *
+ * @example new SingleThreadedHsm(new Lamp(), { policy: timeSliced(5) })
+ */
 export function timeSliced(ms: number): ExecutionPolicy {
   requirePositive('The slice of timeSliced', ms);
   return {
@@ -74,6 +90,8 @@ export function timeSliced(ms: number): ExecutionPolicy {
 /**
  * Ticks every `ms`, without drift. Beats that pass during a slow action are skipped, not piled up.
  * Events do not wait for a beat: they run as under {@link microtask}.
+ *
+ * @example new SingleThreadedHsm(new Ball(), { clock, policy: periodic(100) })
  */
 export function periodic(ms: number): ExecutionPolicy {
   requirePositive('The period of periodic', ms);

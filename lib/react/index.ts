@@ -1,6 +1,8 @@
 /**
  * React hooks that run a machine, and render from it.
  *
+ * @example const { isIn, send } = useMachine(Lamp);
+ *
  * @module hsmith/react
  */
 export type { MachineSource } from '../observe/owner.js';

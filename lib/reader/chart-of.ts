@@ -29,6 +29,8 @@ export function soundChartOf(machine: MachineClass | HsmDefinition): Chart {
  * The transition table of a machine, as read-only data. No constructor is called.
  *
  * @throws An `HsmError` that lists every fault, if the definition has any.
+ *
+ * @example chartOf(Lamp).states.map((state) => state.id); // => ['Off', 'On']
  */
 export function chartOf(machine: MachineClass | HsmDefinition): ChartInfo {
   return describeChart(soundChartOf(machine));

@@ -1,6 +1,8 @@
 /**
  * Machines as Restate virtual objects, one for each key.
  *
+ * @example const lamps = machineObject(restate, { name: 'Lamp', create: () => new Lamp() });
+ *
  * @module hsmith/restate
  */
 export type { DurableOptions } from '../durable/options.js';

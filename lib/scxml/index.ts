@@ -1,6 +1,8 @@
 /**
  * Reads and writes W3C SCXML 1.0. It needs Node.
  *
+ * @example const hsm = new SingleThreadedHsm(parseScxml(xml));
+ *
  * @module hsmith/scxml
  */
 export type { ScxmlWarning } from './departures.js';

@@ -1,6 +1,10 @@
 /**
  * Machines kept in SQLite or PostgreSQL, one for each key.
  *
+ * @example
+ * await using lamps = await openStore(sqlite(database), { name: 'Lamp', create: () => new Lamp() });
+ * await lamps.get('hall').dispatch('press');
+ *
  * @module hsmith/store
  */
 export type { DurableOptions } from '../durable/options.js';

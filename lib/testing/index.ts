@@ -1,6 +1,8 @@
 /**
  * Tools for testing machines.
  *
+ * @example check(Lamp).map(({ kind, state }) => [kind, state]); // => [['dead-end', 'On']]
+ *
  * @module hsmith/testing
  */
 export { ManualClock } from './manual-clock.js';

@@ -1,6 +1,8 @@
 /**
  * Vue composables that run a machine, and give refs that follow it.
  *
+ * @example const { activeStates, send } = useMachine(Lamp);
+ *
  * @module hsmith/vue
  */
 export type { MachineSource } from '../observe/owner.js';

@@ -1,6 +1,10 @@
 /**
  * Machines on worker threads.
  *
+ * @example
+ * await using pool = await spawnMachine<Pool>(file, options);
+ * await pool.start();
+ *
  * @module hsmith/worker
  */
 export { connectMachine, type ConnectedHsm } from './connect.js';

@@ -115,6 +115,8 @@ function memberFor(machine: unknown): Partial<Member> {
 /**
  * The value of a field marked `@Children`: an empty set, with the function that makes a child from its
  * input. That function is where a child is given its dependencies, and `restore` calls it again.
+ *
+ * @example uploads = children((size: number) => new Upload(size));
  */
 export function children<C extends HsmDefinition, I = void>(
   make: (input: I, key: string) => C,
@@ -127,7 +129,11 @@ export function children<C extends HsmDefinition, I = void>(
   return new ChildSet(make as SetState['make']) as unknown as Children<C, I>;
 }
 
-/** Marks a field as a set of children of this class. For a class that is not yet defined, such as its own, give `() => Class`. */
+/**
+ * Marks a field as a set of children of this class. For a class that is not yet defined, such as its own, give `() => Class`.
+ *
+ * @example `@Children(Upload) uploads = children((size: number) => new Upload(size));`
+ */
 export function Children<C extends HsmDefinition>(
   machine: MachineClass<C> | (() => MachineClass<C>),
 ): ChildrenDecorator<C>;
