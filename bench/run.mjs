@@ -137,10 +137,12 @@ function scaling() {
     const { small, large } = compare('scaling', { small: { job, size }, large: { job, size: size * 10 } });
     return [title, large.ms / small.ms, large.bytes && large.bytes / small.bytes];
   });
+  const { ratio } = compare('check', { ring: { size: 1000 } }).ring;
+  rows.splice(2, 0, ['`check` a ring: 1,000 to 10,000 states', ratio, undefined]);
   const [, touch] = rows.at(-1);
   atMost(
     'Cost of ten times the size (about 10), worst case',
-    Math.max(...rows.slice(0, -1).flatMap(([, ...ratios]) => ratios)),
+    Math.max(...rows.slice(0, -1).flatMap(([, time, memory]) => [time, memory ?? 0])),
     12,
   );
   atMost('Cost of an event with ten times the regions (about 1)', touch, 1.2);
