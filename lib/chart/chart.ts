@@ -57,6 +57,8 @@ export interface ChartHooks {
   settled(machine: object): void;
   /** What `check` is to report beside its own findings. It runs none of the chart's code. */
   mistakes?(): Mistake[];
+  /** The object whose properties are a machine's variables, if they are not fields of its instance. */
+  variablesOf?(machine: object): object | undefined;
 }
 
 /** The transition table of one class. A reader fills it in; after that only its caches change. */

@@ -24,14 +24,16 @@ function ownFields(holder: object, prefix: string): [string, PropertyDescriptor]
 
 /** The fields of the machine and its sub-machines, apart from its states, events, children and functions. */
 export function fieldsOf(host: Host): NamedText[] {
-  const { mountings, children, stateById } = host.chart;
+  const { mountings, children, stateById, hooks } = host.chart;
   const isStructure = (name: string, value: unknown): boolean =>
     typeof value === 'function' ||
     isInstance(value, Handle) ||
-    stateById.has(name) ||
+    (!hooks && stateById.has(name)) ||
     children.some(({ id }) => id === name);
+  const holderAt = (index: number): object =>
+    hooks?.variablesOf?.(host.instanceAt(index)) ?? host.instanceAt(index);
   const fields = mountings
-    .flatMap(({ state }, index) => ownFields(host.instanceAt(index), state.id && `${state.id}.`))
+    .flatMap(({ state }, index) => ownFields(holderAt(index), state.id && `${state.id}.`))
     .filter(([name, { value }]) => !isStructure(name, value));
   const more = fields.length - MOST_VALUES;
   return [

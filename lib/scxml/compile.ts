@@ -44,6 +44,7 @@ function sessionOf(machine: unknown): Session {
 function hooksOf(events: EventIndex, { elements }: Structure, documents: Documents): ChartHooks {
   return {
     mistakes: () => documents.flatMap(mistakesIn),
+    variablesOf: (machine) => sessions.get(machine)?.variables,
     eventFor: (name) => events.eventFor(name),
     received(machine, event, payload, raised) {
       const session = sessions.get(machine);

@@ -15,6 +15,8 @@ export interface Surroundings {
 /** Each method throws if its code is invalid or fails. */
 export interface DataModel {
   readonly realm: Realm;
+  /** The object that holds its variables. */
+  readonly variables?: object;
   holds(condition: string): boolean;
   evaluate(expression: string): unknown;
   read(location: string): unknown;
@@ -89,6 +91,10 @@ export class EcmaScriptModel implements DataModel {
     const scope = this.run('this');
     for (const [name, get] of Object.entries(system))
       Object.defineProperty(scope, name, { get, set: refuseChange });
+  }
+
+  get variables(): object {
+    return this.#globals;
   }
 
   holds(condition: string): boolean {

@@ -93,6 +93,11 @@ export class Session {
         : new EcmaScriptModel(this.#surroundings(), scripts));
   }
 
+  /** The object that holds its variables, if it has needed a data model. */
+  get variables(): object | undefined {
+    return this.#model?.variables;
+  }
+
   get isOpen(): boolean {
     return this.family.has(this);
   }

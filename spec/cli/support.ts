@@ -49,6 +49,7 @@ function installed(): string {
   }
   write(target, {
     'dist/cjs/index.mjs': "export * from './index.js';",
+    'dist/cjs/required.mjs': "export * from './index.js';",
     'dist/typescript/index.js': "module.exports = require('typescript');",
   });
   cpSync(path.join(root, 'package.json'), path.join(target, 'package.json'));
