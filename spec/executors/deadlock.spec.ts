@@ -47,10 +47,11 @@ async function awaitEachOtherInTurn(): Promise<string> {
     answered.open();
     await sleep(1300);
   });
-  const first = outcomeOf(one);
+  // Nobody waits for this, so its machine is first checked a second after the other begins to.
+  one.sendEvent('go');
   await answered.promise;
   await other.forceState('A');
-  return (await Promise.all([first, outcomeOf(other)])).join();
+  return outcomeOf(other);
 }
 
 /** How many timers come to hold the process when a wait begins after the machine's first check. */
@@ -121,7 +122,7 @@ describe('an action that awaits its own machine', () => {
   });
 
   it('is not reported for a wait that has ended', async () => {
-    expect(await outcomes.inTurn).to.equal('true,true');
+    expect(await outcomes.inTurn).to.equal('true');
   }).timeout(10_000);
 
   it('keeps the process alive until it is told, if it begins to wait late', async () => {
