@@ -6,6 +6,12 @@ import { wholeNumber, type Options } from './arguments.js';
 import { withProgress } from './progress.js';
 import { readSubject } from './subject.js';
 
+/** A finding in an SCXML document begins with its file, which need not be repeated unless it is an included one. */
+function withoutFile(message: string, file: string): string {
+  const prefix = `${file}, `;
+  return message.startsWith(prefix) ? message.slice(prefix.length) : message;
+}
+
 /** Carries out `hsmith check`, and gives the exit status. */
 export async function checkFile(
   file: string,
@@ -26,7 +32,7 @@ export async function checkFile(
   if (options.json) {
     print(`${JSON.stringify({ ok: length === 0, file, machine: name, findings, advice }, null, 2)}\n`);
   } else {
-    for (const { kind, message } of findings) print(`${file}: ${kind}: ${message}\n`);
+    for (const { kind, message } of findings) print(`${file}: ${kind}: ${withoutFile(message, file)}\n`);
     for (const { kind, message } of advice)
       print(`${file}: advice: ${message}\n  If it is meant as written, pass --ignore ${kind}.\n`);
     print(`${name}: ${length === 0 ? 'no' : String(length)} finding${length === 1 ? '' : 's'}\n`);

@@ -274,6 +274,23 @@ describe('the hsmith command', () => {
       expect((await run('inspect', file)).status).to.include('--allow-scripts');
     });
 
+    it('names the file of a mistake in SCXML once, and an included file by its own name', async () => {
+      const state = (id, action) => `<scxml><state id="${id}"><onentry>\n${action}</onentry></state></scxml>`;
+      const folder = project({
+        'delay.scxml': state('a', '<send event="e" delay="5 sec"/>'),
+        'syntax.scxml': state('a', '<script>var;</script>'),
+        'whole.scxml': '<scxml><state id="outer" src="delay.scxml"/></scxml>',
+      });
+      const [delay, syntax, whole] = ['delay', 'syntax', 'whole'].map((name) =>
+        path.join(folder, `${name}.scxml`),
+      );
+      expect((await run('check', delay)).output).to.include(`${delay}: invalid-delay: line 2, column 1: `);
+      expect((await run('check', syntax)).output).to.include(`${syntax}: syntax-error: line 2, column 1: `);
+      expect((await run('check', whole)).output).to.match(
+        /whole\.scxml: invalid-delay: .*delay\.scxml, line 2, column 1: /,
+      );
+    });
+
     it('simulates a table, with guards answered by the payload', async () => {
       const hsm = simulationOf(CdPlayer);
       await hsm.start();
