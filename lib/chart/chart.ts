@@ -70,6 +70,8 @@ export class Chart {
   readonly stateById = new Map<string, StateNode>();
   /** By what its field holds before the mounting, a state in each machine that has it. */
   readonly earlyStates = new Map<unknown, [machine: StateNode, state: StateNode][]>();
+  /** The same for local events. */
+  readonly earlyEvents = new Map<unknown, [machine: StateNode, event: EventNode][]>();
   /** The declared events, by name; a local one by its path. */
   readonly events = new Map<string, EventNode>();
   readonly rows: RowNode[] = [];

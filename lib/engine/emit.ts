@@ -1,4 +1,5 @@
 import type { EventNode } from '../chart/nodes.js';
+import { noteEffect } from './completed-exits.js';
 import { reportUnhandled } from './report.js';
 import type { Run } from './run.js';
 import { Trace, macrostepOf } from './step.js';
@@ -8,6 +9,7 @@ export function emit(run: Run, event: EventNode, payload: unknown): void {
   const { activeStep: step, services, status } = run;
   if (step !== undefined && !step.finished) {
     macrostepOf(step).emitted.push({ event, payload });
+    noteEffect(step, () => emit(run, event, payload));
   } else if (status === 'running' || step) {
     const trace = new Trace(event, payload);
     trace.heard.push({ event, payload });

@@ -2,6 +2,7 @@
 import { isActive } from '../chart/chart.js';
 import { Move, type ChildChannel, type Operation, type StateNode, type Timer } from '../chart/nodes.js';
 import type { HsmError } from '../errors/hsm-error.js';
+import { noteCompleted } from './completed-exits.js';
 import { faultOf } from './report.js';
 import type { Run } from './run.js';
 import { beginSelection, isEnabled } from './select.js';
@@ -41,12 +42,6 @@ export function skips(step: Step, failed: Operation, later: Operation): boolean 
     abandons(step, failed) ||
     (later.method !== undefined && later.state === failed.state && later.role === failed.role)
   );
-}
-
-/** Remembers the exit actions among these, so that the step does not repeat them if this microstep is abandoned. */
-export function noteCompleted(step: Step, operations: readonly Operation[]): void {
-  for (const operation of operations)
-    if (operation.role === 'exit') (macrostepOf(step).completedExits ??= new Set()).add(operation);
 }
 
 /** An action threw, or its promise was rejected. */

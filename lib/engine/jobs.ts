@@ -4,7 +4,7 @@ import { Alarm } from '../clock/alarm.js';
 import { systemClock } from '../clock/clock.js';
 import { reasonOf } from '../errors/hsm-error.js';
 import { queueLimit, send } from './sending.js';
-import { keptContext } from './async-context.js';
+import { inContext, keptContext } from './async-context.js';
 import { isPromise, refusePromise } from './promises.js';
 import { report, runtimeFault } from './report.js';
 import { clockOf, servicesOf, type Run } from './run.js';
@@ -47,7 +47,7 @@ export function startTimer(run: Run, timer: Timer, due: number, period?: number,
       deliver(run, job, timer.event);
   };
   const jobs = jobsOf(run);
-  if (period === undefined && ms !== undefined && jobs.spareAlarm?.restart(ring, due, ms)) {
+  if (period === undefined && ms !== undefined && jobs.spareAlarm?.restart(inContext(ring), due, ms)) {
     job.alarm = jobs.spareAlarm;
     jobs.spareAlarm = undefined;
   } else {

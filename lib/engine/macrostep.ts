@@ -1,17 +1,10 @@
 // SCXML's macrostep: from one event, microstep after microstep until the machine is stable.
 import { activeLeaves } from '../chart/chart.js';
 import { makeRow } from '../chart/assemble.js';
-import {
-  Move,
-  contains,
-  type ActivityTask,
-  type EventNode,
-  type Operation,
-  type StateNode,
-} from '../chart/nodes.js';
-import { planWithout } from '../chart/plan.js';
+import { Move, type ActivityTask, type EventNode } from '../chart/nodes.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { keptContext } from './async-context.js';
+import { forgetExitsInside, keepEffects, withoutCompleted } from './completed-exits.js';
 import { isComplete } from './configuration.js';
 import { fail, failSelection, selectHandler } from './failures.js';
 import { faultOf, report, reportUnhandled } from './report.js';
@@ -136,17 +129,13 @@ function selectNext(run: Run, step: Step, macrostep: Macrostep): boolean {
   return true;
 }
 
-/** The states inside a domain have been left, so their exit actions are to run again next time. */
-function forgetExitsInside(domain: StateNode, exits: Set<Operation>): void {
-  for (const exit of exits) if (exit.state !== domain && contains(domain, exit.state)) exits.delete(exit);
-}
-
 /** Takes note of the microstep just executed. */
 function conclude(run: Run, step: Step): void {
   const { macrostep, trace } = step;
   step.cursor = 0;
   if (macrostep.abandoned === true) return rollBack(run, macrostep);
   macrostep.emittedKept = macrostep.emitted.length;
+  macrostep.exitEffects = undefined;
   // Most microsteps leave nothing to note.
   if (trace === undefined && macrostep.eventlessFailed === false && macrostep.completedExits === undefined)
     return;
@@ -154,6 +143,8 @@ function conclude(run: Run, step: Step): void {
 }
 
 function rollBack(run: Run, macrostep: Macrostep): void {
+  keepEffects(macrostep);
+  macrostep.exitEffects = undefined;
   macrostep.emitted.length = macrostep.emittedKept;
   run.services?.family?.rollBack();
 }
@@ -168,10 +159,6 @@ function noteTaken({ moves, macrostep, trace, event, payload }: Step): void {
     }
     if (row.events.length > 0) trace?.taken.push(row);
   }
-}
-
-function skipExits(step: Step, exits: ReadonlySet<Operation>): void {
-  step.plan = planWithout(step.plan, (operation) => exits.has(operation));
 }
 
 /** Loads the next microstep. Returns false when the step is over. */
@@ -189,6 +176,6 @@ export function advance(run: Run, step: Step): boolean {
   }
   macrostep.abandoned = false;
   load(run, step);
-  if (macrostep.completedExits) skipExits(step, macrostep.completedExits);
+  if (macrostep.completedExits) step.plan = withoutCompleted(step.plan, macrostep.completedExits);
   return true;
 }

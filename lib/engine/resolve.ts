@@ -24,6 +24,14 @@ function unknown(kind: 'event' | 'state', chart: Chart, value: unknown, known: I
 
 function eventByName(chart: Chart, value: unknown, scope: StateNode | undefined): EventNode {
   if (value === tick) return chart.tick;
+  // A local event's handle that was read before the mounting is the asker's own, or else the only one of its kind.
+  const local = value === undefined ? undefined : chart.earlyEvents.get(value);
+  if (local) {
+    const own =
+      local.length === 1 ? local[0] : local.find(([machine]) => machine === (scope ?? chart.states[0]));
+    if (own) return own[1];
+    throw unknown('event', chart, value, []);
+  }
   // Events of one name are one event, so any handle of that name will do. A local event's id is its path.
   // So will a copy, as in an instance that was filled from another's JSON.
   const name = (value as Handle | undefined)?.kind === 'event' ? (value as Handle).id : value;

@@ -81,6 +81,9 @@ export interface Overlap {
   readonly isBeforeCommit: boolean;
 }
 
+/** By exit action, the functions that repeat its effects. */
+export type CompletedExits = Map<Operation, (() => unknown)[]>;
+
 /** What a step needs only if it does more than one microstep, or fails. */
 export class Macrostep {
   readonly internalQueue = new EventQueue<undefined>();
@@ -107,7 +110,9 @@ export class Macrostep {
   isTick = false;
   tickDue = false;
   /** The exit actions that completed in abandoned microsteps, for states that are still active. */
-  completedExits: Set<Operation> | undefined = undefined;
+  completedExits: CompletedExits | undefined = undefined;
+  /** What the exit actions of the current microstep have emitted, spawned and stopped. */
+  exitEffects: [exit: Operation, repeat: () => unknown][] | undefined = undefined;
   /** Set while the actions of several regions overlap. */
   overlap: Overlap | undefined = undefined;
   /** The root is complete, so the machine ends after this microstep. */
@@ -175,6 +180,7 @@ function clearMacrostep(step: Step): void {
   if (mapped.size > 0) mapped.clear();
   macrostep.microsteps = macrostep.emittedKept = 0;
   macrostep.handling = macrostep.lastLeaves = macrostep.completedExits = macrostep.ending = undefined;
+  macrostep.exitEffects = undefined;
   macrostep.cause = 'asked';
   macrostep.abandoned = macrostep.eventlessFailed = macrostep.isTick = macrostep.tickDue = false;
   step.hasMacrostep = macrostep.finishing = false;

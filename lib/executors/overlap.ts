@@ -1,6 +1,7 @@
 // Concurrent regions: the same plan, with each operation waiting only for those that it must.
 import { contains, type Operation, type StateNode } from '../chart/nodes.js';
-import { failOperation, noteCompleted, skips } from '../engine/failures.js';
+import { noteCompleted } from '../engine/completed-exits.js';
+import { failOperation, skips } from '../engine/failures.js';
 import type { Run } from '../engine/run.js';
 import type { Step } from '../engine/step.js';
 import { execute } from '../engine/microstep.js';

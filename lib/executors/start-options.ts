@@ -4,7 +4,7 @@ import type { TargetNode } from '../chart/nodes.js';
 import { statesLackingData } from '../chart/plan.js';
 import type { HsmDefinition } from '../decorators/definition.js';
 import { stateOf } from '../engine/resolve.js';
-import { isUnderWay, type Run } from '../engine/run.js';
+import { awaitsStart, isUnderWay, type Run } from '../engine/run.js';
 import { missingData } from '../engine/state-data.js';
 import { HsmError } from '../errors/hsm-error.js';
 import type { StateData, StateId } from './names.js';
@@ -31,8 +31,11 @@ export function startPayload(
   run: Run,
   options: { readonly at?: unknown; readonly data?: object | undefined } | undefined,
 ): TargetNode[] | undefined {
-  if (options?.at == null) {
-    if (Object.keys(options?.data ?? {}).length === 0) return undefined;
+  // As a callback, `start` may be given a string or an array, which have a method of that name.
+  if (options?.at == null || typeof options.at === 'function') {
+    // It may also be given an event that has a `data` of its own.
+    const ids = Object.keys(options?.data ?? {});
+    if (!ids.some((id) => run.chart.stateById.get(id)?.data)) return undefined;
     throw new HsmError(
       'INVALID_ARGUMENT',
       'start({ data }) gives data to the states of at. Name them, or leave data out.',
@@ -42,7 +45,7 @@ export function startPayload(
   const refuse = (why: string): never => {
     throw new HsmError('INVALID_ARGUMENT', `${name} cannot start at these states: ${why}`);
   };
-  if (isUnderWay(run))
+  if (isUnderWay(run) || awaitsStart(run))
     throw new HsmError('ALREADY_RUNNING', `${name} is running. Call stop() before start({ at }).`);
   if (hooks) refuse('it was read from SCXML, and its data is set up on entry. Call start().');
   const targets: TargetNode[] = [options.at].flat().map((key) => ({ state: stateOf(run, key) }));

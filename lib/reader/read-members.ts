@@ -93,6 +93,8 @@ export function readMembers(chart: Chart, root: MachineClass, substitutes: Subst
           scope.fault(`.${name}`, 'a local event of the root and a shared one have this name. Rename one.');
         isLocal.set(id, !!local);
         const event = (binding.meaning = addEvent(chart, id));
+        if (local)
+          chart.earlyEvents.set(standIn, [...(chart.earlyEvents.get(standIn) ?? []), [state, event]]);
         const isAdopted = !local && Handle.adopt(standIn, chart, event);
         mounting.handles.push(isAdopted ? standIn : new Handle('event', name, id, chart, event));
       } else if (read) {

@@ -32,6 +32,7 @@ const BLANKS = new Map(
     hooks: () => undefined,
     mountings: () => [],
     earlyBound: () => [],
+    earlyEvents: () => new Map(),
     earlyStates: () => new Map(),
   }),
 );

@@ -134,6 +134,28 @@ onBothExecutors('children', (start) => {
     expect(log).to.deep.equal(['a at 1', 'shut a', 'shut b', 'leave']);
   });
 
+  it('are stopped and spawned by an exit action whose state an onError row leaves at last', async () => {
+    const Built = defineMachine()
+      .states('A', 'B')
+      .events('go')
+      .children(
+        'uploads',
+        Upload,
+        children((name: string) => new Upload([], name)),
+      )
+      .transitions((m) => [
+        within(m.A).onExit(() => (uploads.stop('old'), uploads.spawn('new', 'new'))),
+        from(m.A).on(m.go).do(fail).to(m.B),
+        from(m.A).onError().to(m.B),
+      ])
+      .build();
+    const hsm = await start(new Built(), { clock: new ManualClock() });
+    const uploads: Children<Upload, string> = hsm.machine.uploads;
+    uploads.spawn('old', 'old');
+    await hsm.dispatch('go');
+    expect([...uploads].map(([key, { status }]) => `${key} ${status}`)).to.deep.equal(['new running']);
+  });
+
   it('belong to the next visit if the row that enters their owner spawns them', async () => {
     const { hsm, uploads, keys } = await album();
     await hsm.dispatch('reopen', () => uploads.spawn('c', 'c'));

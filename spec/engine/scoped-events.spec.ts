@@ -63,6 +63,17 @@ onBothExecutors('a local event', (start) => {
     );
   });
 
+  it('is never mistaken for a namesake by a handle that was read before the mounting', async () => {
+    class Single extends HsmDefinition {
+      @State({ machine: Tray }) Only!: Tray;
+      @Event load!: Event<number>;
+    }
+    const early = new Tray().load;
+    expect(await (await start(new Single())).dispatch(early, 50)).to.be.true;
+    const twice = await start(new Printer());
+    expect((await failureOf(() => twice.dispatch(early, 50))).message).to.contain('once it is mounted');
+  });
+
   it('of the root goes by its name, which no shared event may then have', async () => {
     expect(await (await start(new Tray())).dispatch('load', 50)).to.be.true;
     class Clash extends Printer {
@@ -105,6 +116,22 @@ onBothExecutors('an emitted event', (start) => {
     hsm.on('told', (payload) => heard.push(payload));
     await hsm.dispatch('go');
     expect(heard).to.deep.equal(['stands', 'handler']);
+  });
+
+  it('from an exit action goes out once, with the transition that leaves the state at last', async () => {
+    const { fail } = recorder();
+    const heard: unknown[] = [];
+    const hsm = await start(
+      machine('A B C go told', (m) => [
+        within(m.A).onExit(emit('closed')),
+        from(m.A).on(m.go).do(fail('write')).to(m.B),
+        from(m.A).onError().do(fail('handler')).to(m.B),
+        from(m).onError().to(m.C),
+      ]),
+    );
+    hsm.on('told', (payload) => heard.push(payload));
+    await hsm.dispatch('go');
+    expect([hsm.activeStates, heard]).to.deep.equal([['C'], ['closed']]);
   });
 
   it('from an activity is told at once, and is no step', async () => {

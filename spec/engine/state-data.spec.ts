@@ -204,6 +204,7 @@ describe('a way into a state with data', () => {
   it('by start({ at }) must supply it', () => {
     const hsm = new SingleThreadedHsm(new Profile());
     expect(thrownBy(() => hsm.start({ at: 'Loaded' })).message).to.contain("data: { 'Loaded': value }");
+    expect(thrownBy(() => hsm.start({ data: { Loading: 'ada' } })).message).to.contain('states of at');
     hsm.start({ at: 'Loaded', data: { Loaded: { name: 'ada' } } });
     expect([hsm.machine.user, hsm.machine.greeted]).to.deep.equal([{ name: 'ada' }, []]);
   });

@@ -58,6 +58,20 @@ describe('the async context', () => {
     expect(seen).to.deep.equal(['1:outer', '2:inner']);
   });
 
+  it('of a time-out that acts at once is that of the latest entry', async () => {
+    const instance = machine('A Late again', (m) => [
+      from(m.A).on(m.again).to(m.A),
+      from(m.A)
+        .after(1)
+        .do(() => note('late'))
+        .to(m.Late),
+    ]);
+    const hsm = user.run('u1', () => started(instance, { policy: immediate() }));
+    user.run('u2', () => hsm.dispatch('again'));
+    await hsm.waitFor('Late');
+    expect(seen).to.deep.equal(['late:u2']);
+  });
+
   onBothExecutors('with keepAsyncContext', (start) => {
     it('holds for sent and deferred events', async () => {
       const hsm = await start(

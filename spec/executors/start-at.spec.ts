@@ -45,6 +45,14 @@ for (const Executor of [SingleThreadedHsm, AsynchronousHsm]) {
       expect([hsm.activeStates, log]).to.deep.equal([['New'], ['entry', 'entry']]);
     });
 
+    it('ignores what it is given as a callback', async () => {
+      for (const argument of ['click', [1], { data: { text: 'hello' } }]) {
+        const { hsm } = order();
+        await hsm.start(argument as never);
+        expect(hsm.activeStates).to.deep.equal(['New']);
+      }
+    });
+
     it('refuses what cannot be, and stays idle', async () => {
       const { hsm } = order();
       expect((await failureOf(() => hsm.start({ at: 'Payd' }))).message).to.contain('Did you mean "Pa');
@@ -52,7 +60,6 @@ for (const Executor of [SingleThreadedHsm, AsynchronousHsm]) {
         'cannot be active together',
       );
       expect((await failureOf(() => hsm.start({ at: [] }))).code).to.equal('INVALID_ARGUMENT');
-      expect((await failureOf(() => hsm.start({ data: { Paid: 1 } }))).message).to.contain('states of at');
       expect(hsm.status).to.equal('idle');
       await hsm.start();
       expect((await failureOf(() => hsm.start({ at: 'Paid' }))).code).to.equal('ALREADY_RUNNING');

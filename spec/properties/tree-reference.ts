@@ -24,8 +24,15 @@ function referenceNode(hsm: ReferenceHsm, document: Document): Node {
     sendEvent: (event, payload) => hsm.sendEvent(event, payload),
     dataOf: (id) => hsm.data.active.get(document.state(id)),
     set: (id) => ({
-      spawn: (key, input) => hsm.children.spawn(id, key, input),
-      stop: (key) => hsm.children.stop(id, key),
+      spawn(key, input) {
+        hsm.children.spawn(id, key, input);
+        hsm.exitEffects?.push(() => hsm.children.spawn(id, key, input));
+      },
+      stop(key) {
+        const wasThere = hsm.children.stop(id, key);
+        if (wasThere) hsm.exitEffects?.push(() => hsm.children.stop(id, key));
+        return wasThere;
+      },
       *[Symbol.iterator]() {
         for (const { set, key, machine } of hsm.children.all())
           if (set === id) yield [key, referenceNode(machine, documentOf(document.description.child!))];

@@ -52,8 +52,10 @@ export abstract class Interpreter {
   /** Whether it has run its exit actions, ahead of those of the state that owns it. */
   hasExited = false;
   private eventlessFailed = false;
-  /** By state, how many of its exit actions have completed in this step without its being left. */
-  private readonly completedExits = new Map<State, number>();
+  /** By state, the effects of each exit action that has completed in this step without the state's being left. */
+  private readonly completedExits = new Map<State, (() => unknown)[][]>();
+  /** While an exit action runs, the functions that repeat what it emits, spawns and stops. */
+  exitEffects: (() => unknown)[] | undefined = undefined;
   private phase = 0;
   activeStates: string[] = [];
   event: Event = { kind: 'start', name: 'start' };
@@ -363,12 +365,25 @@ export abstract class Interpreter {
 
   /** False if one threw. Those that have completed in this step are not run again. */
   private runExitActions(state: State): boolean {
-    const completed = this.completedExits.get(state) ?? 0;
-    if (completed > 0) this.host.reached('exit action not repeated');
-    return state.onExit.slice(completed).every((action, index) => {
-      if (!this.executeContent([action], state, this.givenTo(state))) return false;
-      this.completedExits.set(state, completed + index + 1);
-      return true;
+    const completed = this.completedExits.get(state) ?? [];
+    this.completedExits.set(state, completed);
+    if (completed.length > 0) this.host.reached('exit action not repeated');
+    return state.onExit.every((action, index) => {
+      const effects = completed.at(index);
+      if (effects) {
+        try {
+          for (const repeat of effects) repeat();
+          return true;
+        } catch (cause) {
+          this.fail('ACTION_FAILED', state, cause);
+          return false;
+        }
+      }
+      const noted = (this.exitEffects = []);
+      const isComplete = this.executeContent([action], state, this.givenTo(state));
+      this.exitEffects = undefined;
+      if (isComplete) completed.push(noted);
+      return isComplete;
     });
   }
 

@@ -76,6 +76,7 @@ export class ReferenceHsm extends Interpreter {
 
   emit(name: string, payload: unknown): void {
     this.outcome.emitted.push({ kind: 'declared', name, payload });
+    this.exitEffects?.push(() => this.emit(name, payload));
   }
 
   dispatch(name: string, payload: unknown): boolean {

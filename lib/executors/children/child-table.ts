@@ -2,6 +2,7 @@
 import { isActive } from '../../chart/chart.js';
 import type { ChildChannel, ChildrenNode, EventNode, Operation, StateNode } from '../../chart/nodes.js';
 import { MAX_LEVELS } from '../../engine/family.js';
+import { noteEffect } from '../../engine/completed-exits.js';
 import { LEAVE, START, STOP } from '../../engine/event-loop.js';
 import { fail } from '../../engine/failures.js';
 import { jobsOf } from '../../engine/jobs.js';
@@ -66,6 +67,7 @@ export class ChildTable implements Offspring {
     if (unowned) throw unowned;
     const child = this.create(channel, key, input);
     this.add(child);
+    if (mustWait) noteEffect(step, () => this.spawn(channel, key, input));
     if (mustWait) this.#toStart.push(child);
     else void requestOf(child, START);
     this.member.noteChange();
@@ -78,8 +80,12 @@ export class ChildTable implements Offspring {
     const step = this.member.run.activeStep;
     if (!child) return false;
     children.delete(key);
-    if (step !== undefined && isBeforeCommit(step)) this.#toStop.push(child);
-    else void this.#stopAll([child]);
+    if (step !== undefined && isBeforeCommit(step)) {
+      noteEffect(step, () => this.stop(set, key));
+      this.#toStop.push(child);
+    } else {
+      void this.#stopAll([child]);
+    }
     this.member.noteChange();
     return true;
   }
