@@ -5,7 +5,8 @@ import type { Options } from './options.js';
 import type { DispatchReply } from './protocol.js';
 
 export interface Stored {
-  readonly snapshot: Snapshot;
+  /** It is kept as an object. A host may hand it back as JSON. */
+  readonly snapshot: Snapshot | string;
   /** The last number given to a timer or activity. None is used twice, which is how a stale result is known. */
   readonly serial: number;
   /** When the machine is next to be woken, for its own timers or its children's. */
@@ -16,7 +17,7 @@ export interface Stored {
 
 /** All that comes of a message. It is plain JSON, for Restate's journal. */
 export interface Outcome {
-  readonly stored: Stored;
+  readonly stored: Stored & { readonly snapshot: Snapshot };
   readonly reply: DispatchReply;
   /** Every active state, leaf or not. */
   readonly states: readonly string[];

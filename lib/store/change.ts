@@ -48,7 +48,7 @@ export function statementsFor(
   };
 
   add(
-    { ...KEY, due_at: 'bigint', summary: 'text', data: 'text' },
+    { ...KEY, due_at: 'bigint', summary: 'json', data: 'json' },
     ({ machine }) => !!machine && [[machine.dueAt, machine.summary, machine.data]],
     (rows) => sql`
       INSERT INTO hsmith_machines (machine, key, due_at, summary, data)
@@ -99,7 +99,7 @@ export function statementsFor(
           AND NOT (i.sender = ${owner} AND i.sequence > r.sequence))`,
   );
   add(
-    { ...KEY, id: 'text', answer: 'text' },
+    { ...KEY, id: 'text', answer: 'json' },
     ({ receipt }) => receipt && [[receipt.id, receipt.answer]],
     (rows) => sql`
       INSERT INTO hsmith_receipts (machine, key, id, expires_at, answer)

@@ -196,7 +196,7 @@ export class KeyTables {
     yield sql`
       INSERT INTO hsmith_inbox (machine, key, sender, sequence, receipt, sent_at, due_at, message)
       SELECT machine, key, ${owner}, sequence, receipt, ${now}, ${now + SENDERS_TIME}, message
-      FROM ${db.rows({ ...KEY, sequence: 'bigint', receipt: 'text', message: 'text' }, messages)}
+      FROM ${db.rows({ ...KEY, sequence: 'bigint', receipt: 'text', message: 'json' }, messages)}
       WHERE (SELECT 1 FROM hsmith_receipts WHERE machine = r.machine AND key = r.key
         AND id = r.receipt AND expires_at > ${now}) IS NULL
       ORDER BY r.place`;

@@ -60,12 +60,17 @@ class PostgresConnection implements Connection {
   }
 
   rows(columns: Columns, rows: readonly Values[]): Sql {
-    const types = Object.values(columns);
-    const end = `) WITH ORDINALITY AS r(${Object.keys(columns).join(', ')}, place)`;
-    return new Sql(
-      ['unnest(', ...types.map((type, index) => `::${type}[]${index < types.length - 1 ? ', ' : end}`)],
-      types.map((_, index) => rows.map((row) => row[index])),
-    );
+    const pieces = ['unnest('];
+    const values = Object.values(columns).map((type, index) => {
+      const column = rows.map((row) => row[index]);
+      // JSON has no line break, but many quotes, which an array would have to escape.
+      const [before, after] = type === 'json' ? ['string_to_array(', ', chr(10))'] : ['', `::${type}[]`];
+      pieces[index] += (index > 0 ? ', ' : '') + before;
+      pieces.push(after);
+      return type === 'json' ? column.join('\n') : column;
+    });
+    pieces[values.length] += `) WITH ORDINALITY AS r(${Object.keys(columns).join(', ')}, place)`;
+    return new Sql(pieces, values);
   }
 
   async run<Result>(access: Access, script: () => Script<Result>): Promise<Result> {

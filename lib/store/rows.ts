@@ -22,9 +22,18 @@ export function parseColumn<Value>(column: string, text: string, isSound: (value
   }
 }
 
+const [HEAD, NEXT] = ['{"snapshot":', ',"serial":'];
+const isStored = ({ serial, running }: Stored): boolean => serial >= 0 && Array.isArray(running);
+
 export function storedOf(data: string | null): Stored | null {
   if (data === null) return null;
-  return parseColumn<Stored>('data', data, ({ serial, running }) => serial >= 0 && Array.isArray(running));
+  const end = data.startsWith(HEAD) ? data.lastIndexOf(NEXT) : -1;
+  if (end < 0) return parseColumn('data', data, isStored);
+  // The snapshot stays text, since restoring would copy an object by writing it out and parsing it again.
+  return {
+    ...parseColumn('data', `{${data.slice(end + 1)}`, isStored),
+    snapshot: data.slice(HEAD.length, end),
+  };
 }
 
 /** A damaged summary must not keep a key from being saved anew or deleted. */

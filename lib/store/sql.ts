@@ -30,8 +30,8 @@ export type Row = Record<string, string | number | bigint | null>;
 /** Yields statements and is given their rows, so that SQLite can run it without a pause and PostgreSQL with awaits. */
 export type Script<Result> = Generator<Sql, Result, Row[]>;
 
-/** The names and types of the columns of a list of rows. */
-export type Columns = Readonly<Record<string, 'text' | 'bigint'>>;
+/** The names and types of the columns of a list of rows. `json` is text of `JSON.stringify`, and never null. */
+export type Columns = Readonly<Record<string, 'text' | 'json' | 'bigint'>>;
 export type Values = readonly (string | number | null)[];
 
 /**

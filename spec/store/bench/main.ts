@@ -65,7 +65,7 @@ adds an item to an order of the sample. A bare request is a prepared \`SELECT\` 
 size; on PostgreSQL it has 10 or 64 connections, whichever is faster. Both sides flush every commit, so the
 ratio on SQLite depends on the disk: the slower a flush, the more a shared one saves.
 
-Client and server shared ${cpus().length} cores of an ${cpus()[0].model.trim()} under Node ${process.versions.node}. The load average was ${load.toFixed(1)}
+Client and server shared ${cpus().length} cores of one ${cpus()[0].model.trim()} under Node ${process.versions.node}. The load average was ${load.toFixed(1)}
 before the run.`;
   const settings = { ...(await resolveConfig(PAGE)), filepath: PAGE };
   console.log(await format(text, settings));

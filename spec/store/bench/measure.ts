@@ -53,9 +53,11 @@ async function filled(engine: Engine, count: number): Promise<BenchDatabase> {
   const database = await engine.create();
   await using store = await open(database);
   await adder(store)('order-0');
+  // Copying a table into itself would take SQLite as much memory as the copies have.
+  await database.query('CREATE TABLE model AS SELECT * FROM hsmith_machines');
   const numbers = `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count - 1})`;
   await database.query(`${numbers} INSERT INTO hsmith_machines
-    SELECT machine, 'order-' || n, due_at, summary, data FROM hsmith_machines CROSS JOIN numbers`);
+    SELECT machine, 'order-' || n, due_at, summary, data FROM model CROSS JOIN numbers`);
   await database.query(
     `INSERT INTO hsmith_states SELECT machine, 'Open', key FROM hsmith_machines WHERE key <> 'order-0'`,
   );
