@@ -8,7 +8,9 @@ export function decoratedSource(workload) {
   const nodes = [...walk(workload.root)].map(({ node }) => node);
   const table = [
     ...nodes.flatMap(({ name, children, entry, exit }) => [
-      ...(children ? [`within(m.${name}).contains(${children.map((child) => `m.${child.name}`).join(', ')})`] : []),
+      ...(children
+        ? [`within(m.${name}).contains(${children.map((child) => `m.${child.name}`).join(', ')})`]
+        : []),
       ...(entry ? [`within(m.${name}).onEntry(m.enter)`] : []),
       ...(exit ? [`within(m.${name}).onExit(m.leave)`] : []),
     ]),

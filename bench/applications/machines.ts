@@ -1,5 +1,18 @@
 // The machines of the application workloads. Each does one thing that applications do all day.
-import { Action, Activity, Children, Event, Guard, HsmDefinition, Persist, State, Transitions, children, from, within } from 'hsmith';
+import {
+  Action,
+  Activity,
+  Children,
+  Event,
+  Guard,
+  HsmDefinition,
+  Persist,
+  State,
+  Transitions,
+  children,
+  from,
+  within,
+} from 'hsmith';
 
 declare const counter: { calls: number };
 

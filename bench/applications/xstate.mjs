@@ -22,7 +22,11 @@ export function request() {
 }
 
 export function chain() {
-  const always = { target: 'Checked', guard: ({ context }) => context.valid, actions: raise({ type: 'reset' }) };
+  const always = {
+    target: 'Checked',
+    guard: ({ context }) => context.valid,
+    actions: raise({ type: 'reset' }),
+  };
   const states = {
     Idle: { on: { go: { target: 'Checking', actions: count } } },
     Checking: { always },

@@ -28,12 +28,19 @@ export function request() {
 export function chain() {
   const always = ({ context }, enqueue) =>
     context.valid ? (enqueue.raise({ type: 'reset' }), { target: 'Checked' }) : undefined;
-  const states = { Idle: { on: { go: counted('Checking') } }, Checking: { always }, Checked: { on: { reset: counted('Idle') } } };
+  const states = {
+    Idle: { on: { go: counted('Checking') } },
+    Checking: { always },
+    Checked: { on: { reset: counted('Idle') } },
+  };
   return sender(xstate, { context: { valid: true }, initial: 'Idle', states });
 }
 
 export function child() {
-  const job = createMachine({ initial: 'Working', states: { Working: { on: { go: counted('Done') } }, Done: { type: 'final' } } });
+  const job = createMachine({
+    initial: 'Working',
+    states: { Working: { on: { go: counted('Done') } }, Done: { type: 'final' } },
+  });
   const on = {
     go: (_, enqueue) => void enqueue.sendTo(enqueue.spawn(job, { id: 'job' }), { type: 'go' }),
     'xstate.done.actor.*': (_, enqueue) => void enqueue(count),

@@ -4,7 +4,15 @@ const turnstile = createMachine({
   context: { takings: 0 },
   initial: 'Locked',
   states: {
-    Locked: { on: { coin: { target: 'Unlocked', guard: ({ event }) => event.cents >= 50, actions: assign({ takings: ({ context, event }) => context.takings + event.cents }) } } },
+    Locked: {
+      on: {
+        coin: {
+          target: 'Unlocked',
+          guard: ({ event }) => event.cents >= 50,
+          actions: assign({ takings: ({ context, event }) => context.takings + event.cents }),
+        },
+      },
+    },
     Unlocked: { on: { push: { target: 'Locked' } } },
   },
 });

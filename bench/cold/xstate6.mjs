@@ -4,7 +4,14 @@ const turnstile = createMachine({
   context: { takings: 0 },
   initial: 'Locked',
   states: {
-    Locked: { on: { coin: ({ context, event }) => event.cents >= 50 ? { target: 'Unlocked', context: { takings: context.takings + event.cents } } : undefined } },
+    Locked: {
+      on: {
+        coin: ({ context, event }) =>
+          event.cents >= 50
+            ? { target: 'Unlocked', context: { takings: context.takings + event.cents } }
+            : undefined,
+      },
+    },
     Unlocked: { on: { push: { target: 'Locked' } } },
   },
 });

@@ -5,7 +5,14 @@ import { answer } from './measure.mjs';
 
 await answer(({ library }) => {
   const file = fileURLToPath(new URL(`../dist/checked.${library}.mts`, import.meta.url));
-  const settings = { strict: true, skipLibCheck: true, noEmit: true, target: 'es2022', module: 'nodenext', types: [] };
+  const settings = {
+    strict: true,
+    skipLibCheck: true,
+    noEmit: true,
+    target: 'es2022',
+    module: 'nodenext',
+    types: [],
+  };
   const start = performance.now();
   const program = ts.createProgram([file], ts.convertCompilerOptionsFromJson(settings, '.').options);
   const [fault] = ts.getPreEmitDiagnostics(program);
