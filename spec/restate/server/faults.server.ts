@@ -158,6 +158,9 @@ describe('a machine on a Restate server, when things go wrong', () => {
     await serve({ maxSize: 100_000_000 });
     const { code, message } = await failureOf(() => probe('k').dispatch('swell', 12_000_000));
     expect([code, message.includes('maxMessageSize')]).to.deep.equal(['SNAPSHOT_TOO_LARGE', true]);
+    await probe('fits').dispatch('swell', 11_160_000);
+    expect((await probe('fits').dispatch('end')).status).to.equal('done');
+    expect((await noted('fits', 1))[0]).to.have.length(11_160_000);
     await probe('k').dispatch('work', 'huge');
     expect((await noted('k', 1))[0]).to.include({ code: 'SNAPSHOT_TOO_LARGE' });
     expect(seen('k')).to.deep.equal(['began']);
