@@ -4,6 +4,8 @@ import ts from 'typescript';
 import { root } from './manifest.mjs';
 
 const CORE = /^(builder|chart|clock|decorators|engine|errors|executors|policies|reader)[\\/]/;
+/** Add-ons decide by these hints, and a wrong compiler setting may show only in a production build. */
+const KEPT_WHOLE = /(nearest|dialect)\.ts$/;
 /** Names that the engine makes, such as `after 500`, have one word of their own. Only messages have two in a row. */
 const PROSE = /[a-z][.,:]? @?[a-z]/i;
 
@@ -39,7 +41,7 @@ export const shortMessages = {
   name: 'short-messages',
   transform(source, id) {
     const name = path.relative(path.join(root, 'lib'), id);
-    if (!CORE.test(name) || name.endsWith('nearest.ts')) return null;
+    if (!CORE.test(name) || KEPT_WHOLE.test(name)) return null;
     const file = ts.createSourceFile(id, source, ts.ScriptTarget.Latest, true);
     const code = shorten(file, file);
     return name.endsWith('hsm-error.ts')

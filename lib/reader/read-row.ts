@@ -22,7 +22,9 @@ function readTarget(reader: ItemReader, value: unknown, input: Input): TargetNod
   const fallback = values[1] === undefined ? undefined : readTarget(reader, values[1], input);
   return reader.all([values[0]], 'State').map((state) => {
     if (history && state.children.length === 0) {
-      reader.fault(`${state.id} holds no states, so it has no history. Go to it plainly.`);
+      reader.fault(
+        `${state.id} holds no states, so it has no history. Go to it plainly, or mark it @State({ machine }).`,
+      );
     } else if (fallback?.some((target) => target.state === state || !isInside(state, target))) {
       reader.fault(`the fallback is not inside ${state.id}. Choose a state that is.`);
     }
@@ -72,7 +74,9 @@ function readTrigger(reader: ItemReader, source: StateNode, trigger: Clause | un
   if (word === 'onError') return [chart.error];
   if (word === 'onDone') {
     if (source.children.length === 0)
-      reader.fault(`${source.id} holds no states, so it is never done. Drop onDone.`);
+      reader.fault(
+        `${source.id} holds no states, so it is never done. Drop onDone, or mark it @State({ machine }).`,
+      );
     return [(source.done ??= new EventNode('done', `done ${source.id}`, source))];
   }
   return reader
