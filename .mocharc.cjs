@@ -3,8 +3,8 @@ const { availableParallelism } = require('node:os');
 module.exports = {
   require: ['ts-node/register'],
   spec: ['spec/**/*.spec.ts'],
-  // These mostly start processes, and have a script of their own.
-  ignore: ['**/node_modules/**', 'spec/cli/**'],
+  // These mostly start processes or run the compiler, and have scripts of their own.
+  ignore: ['**/node_modules/**', 'spec/cli/**', 'spec/types/**'],
   parallel: true,
   // Mocha would leave one core idle, which is half of a small machine.
   jobs: Math.min(availableParallelism(), 4),
