@@ -19,7 +19,7 @@ export function bindLate(method: Method): void {
 }
 
 /** Has the chart's operations call their methods' present functions. */
-export function refreshOperations({ states, rows }: Chart): void {
+function refreshOperations({ states, rows }: Chart): void {
   const lists = [
     ...states.flatMap(({ entry, exit, tick }) => [entry, exit, tick]),
     ...rows.map(({ calls }) => calls),

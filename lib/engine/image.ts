@@ -2,7 +2,7 @@
 import { isActive, type Cells } from '../chart/chart.js';
 import type { ChildChannel, EventNode, StateNode, Task, Timer } from '../chart/nodes.js';
 import { CHILDREN_CHANGED, FORCE, START, STOP, handle, open, runEventLoop } from './event-loop.js';
-import { addJob, deliver, startActivity, startTimer } from './jobs.js';
+import { addJob, deliver, hasReported, startActivity, startTimer } from './jobs.js';
 import { notify } from './listeners.js';
 import { proceed } from './run-step.js';
 import { clockOf, servicesOf, type HsmStatus, type Run } from './run.js';
@@ -62,9 +62,9 @@ export interface MachineImage {
 /** The events under which calls of an executor or of a set of children wait in the queue. */
 export const REQUESTS = { start: START, stop: STOP, force: FORCE, changed: CHILDREN_CHANGED } as const;
 
-function imageOfJob({ task, payload, alarm, queued }: Job, now: number): TaskImage {
-  // One that has reported stays listed, to be aborted when its state is left.
-  if (queued !== undefined && alarm?.period === undefined) return { task, pending: false };
+function imageOfJob(job: Job, now: number): TaskImage {
+  const { task, payload, alarm } = job;
+  if (hasReported(job)) return { task, pending: false };
   if (!alarm) return { task, pending: true, payload };
   const { due, period, order } = alarm;
   return { task, pending: true, due, period, order, imminent: due <= now };

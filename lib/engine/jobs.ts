@@ -30,6 +30,11 @@ export function addJob(run: Run, task: Task, payload?: unknown): Job {
   return job;
 }
 
+/** Whether a job has nothing more to say. It stays listed all the same, to be aborted when its state is left. */
+export function hasReported({ queued, alarm }: Job): boolean {
+  return queued !== undefined && alarm?.period === undefined;
+}
+
 /** Queues a job's event, unless its state has been left. */
 export function deliver(run: Run, job: Job, event: EventNode, payload?: unknown): void {
   if (job.cancelled) return;

@@ -58,7 +58,6 @@ export function suggest(name: string, known: Iterable<string>): string {
 /** The same for an event. A local one may have been sent by its bare name, or a shared one by a path. */
 export function suggestEvent(given: string, known: Iterable<string>): string {
   const names = [...known];
-  const lastOf = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
   const namesakes = names.filter((name) => lastOf(name) === lastOf(given));
   return suggest(given, namesakes.length > 0 ? namesakes : names);
 }

@@ -1,6 +1,6 @@
 // Holds back all that a running machine does by itself, and leaves its states, queue and listeners as they are.
 import { Alarm } from '../clock/alarm.js';
-import { cancel, addJob, jobsOf, startActivity } from '../engine/jobs.js';
+import { cancel, addJob, hasReported, jobsOf, startActivity } from '../engine/jobs.js';
 import { servicesOf, type Run } from '../engine/run.js';
 import type { Job } from '../engine/step.js';
 import { microtask } from '../policies/built-in.js';
@@ -10,10 +10,6 @@ import type { Host } from './host.js';
 
 function treeOf(host: Host): Run[] {
   return [host.executor, ...childrenOf(host).flatMap((child) => treeOf(child.host))];
-}
-
-function hasReported({ queued, alarm }: Job): boolean {
-  return queued !== undefined && alarm?.period === undefined;
 }
 
 function replacePolicy(host: Host, policy: ExecutionPolicy): void {

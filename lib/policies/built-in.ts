@@ -5,8 +5,8 @@ import type { ExecutionPolicy } from './policy.js';
 /** The `wake` of `manual()`, by which that policy is known. @internal */
 export function leaveWaiting(): void {}
 
-// Not `queueMicrotask`, which fake timers replace.
-function inMicrotask(callback: () => void): void {
+/** As `queueMicrotask`, which fake timers replace. @internal */
+export function inMicrotask(callback: () => void): void {
   void Promise.resolve().then(callback);
 }
 

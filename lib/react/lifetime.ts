@@ -3,17 +3,13 @@ import { version } from 'react';
 import type { Hsm } from '../executors/hsm.js';
 import { hostOf } from '../host/index.js';
 import { Owner } from '../observe/owner.js';
+import { inMicrotask } from '../policies/built-in.js';
 
 /** Before `<Activity>`, only an unmount undoes passive effects, and it may leave insertion effects in place. */
 const CAN_HIDE = !/^(18\.|19\.[01]\.)/.test(version);
 
 /** How many renders in a row may follow from props alone. */
 const MAX_ECHOES = 4;
-
-// Not `queueMicrotask`, which fake timers replace.
-function soon(callback: () => void): void {
-  void Promise.resolve().then(callback);
-}
 
 /** Runs an executor while a component shows it, suspends it while that is hidden, and stops it after the unmount. */
 export class Lifetime extends Owner {
@@ -24,7 +20,7 @@ export class Lifetime extends Owner {
   constructor(hsm: Hsm) {
     super(hsm);
     // React does not say when it drops a render. If this one is only slow, the machine goes on at the mount.
-    if (hsm.status === 'running') soon(() => this.isNew && this.suspend());
+    if (hsm.status === 'running') inMicrotask(() => this.isNew && this.suspend());
   }
 
   /** Counts a component as mounted or as shown, until the function that it gives is called. */
@@ -35,7 +31,7 @@ export class Lifetime extends Owner {
     return () => {
       holders[as]--;
       // StrictMode and Fast Refresh let go and take hold again at once.
-      soon(() => {
+      inMicrotask(() => {
         if (holders.shown > 0) return;
         if (holders.mounted > 0 && CAN_HIDE) this.suspend();
         else this.stop();
@@ -54,7 +50,7 @@ export class Lifetime extends Owner {
     if (this.#hasNewProps && this.#echoes < MAX_ECHOES) this.store.notify();
     this.#hasNewProps = false;
     if (this.store.updates === updates) this.#echoes = 0;
-    else if (this.#echoes++ === 0) soon(() => (this.#echoes = 0));
+    else if (this.#echoes++ === 0) inMicrotask(() => (this.#echoes = 0));
   }
 }
 
