@@ -6,18 +6,20 @@ type AnyChildren = Children<HsmDefinition, unknown>;
 
 /** The children that a set had at one time. Spawning and stopping go to the set itself. */
 class ChildrenCopy {
-  readonly members: ReadonlyMap<string, Hsm>;
+  readonly members: readonly [string, Hsm][];
+  /** Made on first use, since most copies are only iterated, or replaced before anything reads them. */
+  byKey: ReadonlyMap<string, Hsm> | undefined = undefined;
 
   constructor(readonly set: AnyChildren) {
-    this.members = new Map(set);
+    this.members = [...set];
   }
 
   get size(): number {
-    return this.members.size;
+    return this.members.length;
   }
 
   get(key: string | number): Hsm | undefined {
-    return this.members.get(String(key));
+    return (this.byKey ??= new Map(this.members)).get(String(key));
   }
 
   spawn(key: string | number, input: unknown): Hsm {
@@ -29,7 +31,7 @@ class ChildrenCopy {
   }
 
   [Symbol.iterator](): Iterator<[string, Hsm]> {
-    return this.members.entries();
+    return this.members.values();
   }
 }
 
@@ -42,6 +44,7 @@ export function isChildren(value: unknown): value is AnyChildren {
 export function copyOfChildren(set: AnyChildren, previous: unknown): unknown {
   if (!(previous instanceof ChildrenCopy) || previous.set !== set || previous.size !== set.size)
     return new ChildrenCopy(set);
-  const earlier = previous.members.values();
-  return [...set].every(([, child]) => child === earlier.next().value) ? previous : new ChildrenCopy(set);
+  let index = 0;
+  for (const [, child] of set) if (child !== previous.members[index++][1]) return new ChildrenCopy(set);
+  return previous;
 }

@@ -1,7 +1,7 @@
 import { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
 import { nextSelected, type IsEqual, type Selected } from './snapshot.js';
-import { requireSelector, storeOf, type Store, type Subscribable } from './store.js';
+import { hasEnded, requireSelector, storeOf, type Store, type Subscribable } from './store.js';
 import { Views, type MachineView } from './view.js';
 
 declare global {
@@ -34,11 +34,6 @@ export interface Observable<T> {
   subscribe(observer: Partial<Observer<T>> | ((value: T) => void)): Unsubscribe;
   /** Itself, for RxJS's `from`. */
   [Symbol.observable](): Observable<T>;
-}
-
-function hasEnded(hsm: Subscribable): boolean {
-  const { status } = hsm as Partial<Hsm>;
-  return status === 'done' || status === 'stopped';
 }
 
 function follow<T>(

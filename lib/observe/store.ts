@@ -4,11 +4,14 @@ import {
   childrenOf,
   hostOf,
   initialStates,
+  parentOf,
   presentStates,
   showStates,
+  watchTree,
   type Host,
   type ShownStates,
 } from '../host/index.js';
+import { chartOfClass } from '../reader/read-chart.js';
 import { Checkpoint } from './checkpoint.js';
 
 /** What a view can follow: either executor, or the proxy of one on a worker. */
@@ -39,22 +42,24 @@ export class Store {
   isOwned = false;
   readonly #host: Host | undefined;
   readonly #listeners = new Set<() => void>();
-  #parent: Store | undefined = undefined;
-  #children: readonly Store[] = [];
+  readonly #parent: Store | undefined;
+  /** The stores of its children, as far as they have one. */
+  readonly #children = new Set<Store>();
+  /** Whether its tree tells it of its children's steps, so that they need no stores. */
+  readonly #watchesTree: boolean;
   #served: Checkpoint | undefined = undefined;
 
   // It listens from now on, so that no step is missed between a render and its subscription.
   constructor(hsm: Subscribable) {
-    this.#host = hsm instanceof Hsm ? hostOf(hsm) : undefined;
-    const stepped = (): void => {
-      this.#adoptChildren();
-      this.#stepped();
-      this.#notifyChildren();
-    };
+    const host = (this.#host = hsm instanceof Hsm ? hostOf(hsm) : undefined);
+    const parent = host && parentOf(host);
+    this.#parent = parent && storeOfExecutor(parent.executor);
+    this.#watchesTree = host !== undefined && !parent && hasOneGeneration(host);
+    if (this.#parent && !hasEnded(hsm)) this.#parent.#children.add(this);
+    if (host && this.#watchesTree) watchTree(host, () => host.phase !== 'stepping' && this.#stepped());
     // A subscription would end with the machine, and a component has to see it start again.
-    if (this.#host) this.#host.watch(stepped);
-    else hsm.subscribe(stepped);
-    this.#adoptChildren();
+    if (!host) hsm.subscribe(() => this.#stepped());
+    else host.watch(() => this.#ownStep(host));
   }
 
   readonly subscribe = (listener: () => void): (() => void) => {
@@ -91,7 +96,7 @@ export class Store {
   noteServed(): Checkpoint | undefined {
     const host = this.#host;
     if (!host || this.#served) return this.#served;
-    const children = this.#children.flatMap((child) => child.noteServed() ?? []);
+    const children = childStoresOf(host).flatMap((child) => child.noteServed() ?? []);
     return (this.#served = new Checkpoint(host, this.shownStates(host), children));
   }
 
@@ -123,27 +128,56 @@ export class Store {
     }
   }
 
+  #ownStep(host: Host): void {
+    if (this.#parent && hasEnded(host.executor)) this.#parent.#children.delete(this);
+    this.followChildren();
+    if (!this.#watchesTree) this.#stepped();
+    this.#notifyChildren();
+  }
+
   #stepped(): void {
     this.steps++;
     this.#notifyOwn();
     // A parent in the middle of a step tells its views at the end of it.
     const parent = this.#parent;
-    if (parent && parent.#host?.phase !== 'stepping') parent.#stepped();
+    if (parent && !parent.#watchesTree && parent.#host?.phase !== 'stepping') parent.#stepped();
   }
 
-  #adoptChildren(): void {
-    if (!this.#host?.chart.children.length) return;
-    this.#children = childrenOf(this.#host).map(({ host }) => storeOfExecutor(host.executor));
-    for (const child of this.#children) child.#parent = this;
+  /** A tree does not say which of its machines has stepped. So in one of three levels or more, each has a store. */
+  followChildren(): void {
+    if (this.#host?.chart.children.length && !this.#watchesTree) childStoresOf(this.#host);
   }
+}
+
+/** Whether a machine has sets of children, whose classes have none. */
+function hasOneGeneration({ chart }: Host): boolean {
+  return (
+    chart.children.length > 0 && chart.children.every(({ type }) => chartOfClass(type).children.length === 0)
+  );
 }
 
 const stores = new WeakMap<object, Store>();
 
 function storeOfExecutor(hsm: Subscribable): Store {
-  let store = stores.get(hsm);
-  if (!store) stores.set(hsm, (store = new Store(hsm)));
+  const known = stores.get(hsm);
+  if (known) return known;
+  // The parent first, since its store may make this one.
+  const parent = hsm instanceof Hsm ? parentOf(hostOf(hsm)) : undefined;
+  if (parent) storeOfExecutor(parent.executor);
+  const store = stores.get(hsm) ?? new Store(hsm);
+  stores.set(hsm, store);
+  store.followChildren();
   return store;
+}
+
+function childStoresOf(host: Host): Store[] {
+  return childrenOf(host).map((child) => storeOfExecutor(child.host.executor));
+}
+
+/** Whether a machine is done or stopped. @internal */
+export function hasEnded(hsm: Subscribable): boolean {
+  const { status } = hsm as Partial<Hsm>;
+  return status === 'done' || status === 'stopped';
 }
 
 /** The one store of an executor, and of every proxy of it. `caller` is named if it is given something else. @internal */

@@ -5,6 +5,7 @@ import type { HsmStatus } from '../executors/types.js';
 import { hostOf, hostOfMachine, type Host, type ShownStates } from '../host/index.js';
 import { Answers } from './answers.js';
 import { viewOfInstance, type InstanceReader } from './instance-view.js';
+import type { Reading } from './reading.js';
 import { readIn, storeOf, type Store } from './store.js';
 
 /** A machine at one time. Its parts agree with each other, and a new view takes its place when one that was read has changed. */
@@ -149,7 +150,7 @@ function isSameList(one: readonly string[], other: readonly string[]): boolean {
 }
 
 /** The views of one executor, one after another, for one reader. @internal */
-export class Views {
+export class Views implements Reading<View> {
   readonly store: Store;
   readonly send: Hsm['sendEvent'];
   readonly copies = new Map<string | symbol, unknown>();

@@ -13,7 +13,9 @@ import {
 } from 'hsmith';
 import { observe, type MachineView, type Observable } from 'hsmith/observe';
 import { ManualClock } from 'hsmith/testing';
+import sinon from 'sinon';
 import { reactive } from 'vue';
+import { ChildTable } from '../../lib/executors/children/child-table.js';
 import { flush, gate, machine, onBothExecutors, started } from '../support/index.js';
 import { Checkout, List } from './machines.js';
 
@@ -97,6 +99,26 @@ onBothExecutors('observe', (start) => {
     await hsm.dispatch('lock');
     await hsm.stop();
     expect(seen).to.deep.equal([true, false, 'complete']);
+  });
+
+  it('does not go through the children of a followed parent at its steps', async () => {
+    const hsm = await start(new List(), options());
+    const sizes = record(observe(hsm, ({ machine }) => machine.items.size));
+    const all = sinon.spy(ChildTable.prototype, 'all');
+    try {
+      for (const key of 'cde') await hsm.dispatch('add', key);
+      await hsm.machine.items.get('d')!.stop();
+    } finally {
+      all.restore();
+    }
+    expect([sizes, all.callCount]).to.deep.equal([[2, 3, 4, 5, 4], 0]);
+  });
+
+  it('follows a child whose guard reads a parent that nothing follows', async () => {
+    const hsm = await start(new List(), options());
+    const seen = record(observe(hsm.machine.items.get('a')!, (item) => item.can('toggle')));
+    await hsm.dispatch('lock');
+    expect(seen).to.deep.equal([true, false]);
   });
 
   it('follows grandchildren', async () => {
