@@ -3,7 +3,7 @@ import type { MemberKey } from '../decorators/transitions.js';
 import type { StateData, StateId } from '../executors/names.js';
 import type { HsmStatus } from '../executors/types.js';
 import { HsmError, reasonOf, type HsmErrorDetails } from '../errors/hsm-error.js';
-import { decode, encodeValue, flawIn } from '../persist/values.js';
+import { decodeWithKind, encodeValue, flawIn } from '../persist/values.js';
 
 /** The body of a call to `dispatch`. */
 export interface DispatchRequest {
@@ -92,15 +92,15 @@ export function readRequest(request: unknown): [event: string, payload: unknown]
   if (stray !== undefined) throw malformed(`has the unknown key "${stray.slice(0, 80)}"`);
   if (encoded !== undefined && (typeof encoded !== 'string' || payload !== undefined))
     throw malformed('may have "encoded" only as a string, and in place of "payload"');
-  let value = payload;
+  let [value, isPlain] = [payload, payload === undefined];
   try {
-    if (encoded !== undefined) value = decode(encoded);
+    if (encoded !== undefined) [value, isPlain] = decodeWithKind(encoded);
   } catch (cause) {
     // The request is sound, and this deployment lacks a `registerClass`.
     if (cause instanceof HsmError && cause.code === 'UNKNOWN_CLASS') throw cause;
     throw malformed(`has a payload that cannot be decoded (${reasonOf(cause)})`);
   }
-  const flaw = flawIn(value);
+  const flaw = isPlain ? undefined : flawIn(value);
   if (flaw) throw malformed(`has a payload that ${flaw.reason}`);
   return [event, value];
 }

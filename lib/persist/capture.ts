@@ -46,8 +46,7 @@ export function assertPersistable(chart: Chart): void {
 
 function historyOf(chart: Chart, cells: Cells): SavedMachine['history'] {
   const history: SavedMachine['history'] = {};
-  for (const { id, remembered, memory, width } of chart.states) {
-    if (!remembered) continue;
+  for (const { id, memory, width } of outlineOf(chart).statesWithHistory) {
     const leaves = Array.from(
       { length: width },
       (_, lane) => leafIn(chart, cells, memory + lane)?.id ?? [],
@@ -57,7 +56,13 @@ function historyOf(chart: Chart, cells: Cells): SavedMachine['history'] {
   return history;
 }
 
-function timerOf(chart: Chart, timer: Timer, image: TaskImage | undefined, id: number): SavedTimer {
+function timerOf(
+  chart: Chart,
+  timer: Timer,
+  image: TaskImage | undefined,
+  id: number,
+  isInTree: boolean,
+): SavedTimer {
   const saved: SavedTimer = {
     id,
     state: timer.state.id,
@@ -67,7 +72,8 @@ function timerOf(chart: Chart, timer: Timer, image: TaskImage | undefined, id: n
   };
   if (image?.due === undefined || !Number.isFinite(image.due)) return saved;
   saved.due = image.due;
-  if (image.order !== undefined) saved.order = image.order;
+  // Only the timers of a tree have to be merged with others.
+  if (image.order !== undefined && isInTree) saved.order = image.order;
   if (image.period !== undefined) saved.period = image.period;
   if (image.imminent) saved.imminent = true;
   return saved;
@@ -115,37 +121,43 @@ function itemOf(
   return kind === 'tick' || kind === 'start' || kind === 'stop' ? { kind } : eventOf(chart, event, payload);
 }
 
-/** The timers and activities of the active states, and the number that each was given. */
+type SavedTasks = Pick<SavedMachine, 'timers' | 'activities'> & { ids?: Map<Task, number> | undefined };
+
+const LAST = Number.MAX_VALUE;
+
+/** The timers and activities of the active states; and if the queue may name them, the number that each was given. */
 function tasksOf(
   host: Host,
-  { status, cells, tasks }: MachineImage,
-  numbering: Numbering,
-): Pick<SavedMachine, 'timers' | 'activities'> & { ids?: Map<Task, number> } {
-  if (!outlineOf(host.chart).hasTasks) return { timers: [], activities: [] };
-  const places = new Map(tasks.map(({ task }, place) => [task, place]));
-  const ids = new Map<Task, number>();
+  { status, cells, tasks, queue }: MachineImage,
+  { numbering, isTree }: Capturing,
+): SavedTasks {
+  const { chart } = host;
+  const { statesWithTasks } = outlineOf(chart);
+  if (statesWithTasks.length === 0 || status !== 'running')
+    return { timers: [], activities: [], ids: undefined };
+  const images = new Map<Task, TaskImage>();
+  for (const image of tasks) images.set(image.task, image);
+  const ids = queue.length > 0 ? new Map<Task, number>() : undefined;
   const timers: [SavedTimer, order: number][] = [];
   const activities: SavedMachine['activities'] = [];
-  for (const state of status === 'running' ? host.chart.states : []) {
-    if (state.tasks.length === 0 || !isActive(cells, state)) continue;
+  for (const state of statesWithTasks) {
+    if (!isActive(cells, state)) continue;
     for (const task of state.tasks) {
-      const place = places.get(task) ?? -1;
-      const image = tasks[place] as TaskImage | undefined;
+      const image = images.get(task);
       const id = numbering(host.runOf(task));
-      ids.set(task, id);
+      ids?.set(task, id);
       if (task.method) {
         const running = image?.pending === true;
         const payload = neededOf(image?.payload, task.method.fn.length > 1);
-        activities.push({ id, state: state.id, name: nameOf(host.chart, task), running, payload });
+        activities.push({ id, state: state.id, name: nameOf(chart, task), running, payload });
       } else {
-        const timer = timerOf(host.chart, task, image, id);
-        timers.push([timer, timer.due === null ? id : place]);
+        const timer = timerOf(chart, task, image, id, isTree);
+        timers.push([timer, timer.due === null ? id : (image?.order ?? 0)]);
       }
     }
   }
-  const last = Number.MAX_VALUE;
-  timers.sort(([one, first], [other, second]) => (one.due ?? last) - (other.due ?? last) || first - second);
-  return { timers: timers.map(([timer]) => timer), activities, ids };
+  timers.sort((one, other) => (one[0].due ?? LAST) - (other[0].due ?? LAST) || one[1] - other[1]);
+  return { timers: timers.map((entry) => entry[0]), activities, ids };
 }
 
 function byId(data: ReadonlyMap<StateNode, unknown>): Record<string, unknown> {
@@ -156,6 +168,7 @@ function byId(data: ReadonlyMap<StateNode, unknown>): Record<string, unknown> {
 interface Capturing {
   readonly version: number;
   readonly numbering: Numbering;
+  readonly isTree: boolean;
   readonly turns: ReadonlyMap<object, number> | undefined;
 }
 
@@ -188,13 +201,14 @@ function captureChild(
 function captureMachine(host: Host, capturing: Capturing): SavedTree {
   const { chart } = host;
   const image = host.capture();
-  const { timers, activities, ids } = tasksOf(host, image, capturing.numbering);
+  const { timers, activities, ids } = tasksOf(host, image, capturing);
   const children = childrenOf(host);
   let senders: Map<object, ChildHandle> | undefined;
   const senderOf = (source: object): ChildHandle =>
     (senders ??= new Map(children.map((child) => [child.source, child]))).get(source) as ChildHandle;
   const rememberedData: SavedTree['rememberedData'] = {};
-  for (const [{ id }, data] of image.rememberedData) if (data.size > 0) rememberedData[id] = byId(data);
+  if (image.rememberedData.size > 0)
+    for (const [{ id }, data] of image.rememberedData) if (data.size > 0) rememberedData[id] = byId(data);
   return {
     version: capturing.version,
     status: image.status,
@@ -219,9 +233,11 @@ function captureMachine(host: Host, capturing: Capturing): SavedTree {
  * Throws if a child is in the middle of a step.
  */
 export function capture(host: Host, version: number, numbering: Numbering): SavedTree {
+  const isTree = host.chart.children.length > 0 && childrenOf(host).length > 0;
   return captureMachine(host, {
     version,
     numbering,
-    turns: host.chart.children.length > 0 ? turnsOf(host) : undefined,
+    isTree,
+    turns: isTree ? turnsOf(host) : undefined,
   });
 }

@@ -48,17 +48,17 @@ function fitTasks(
   isLive: (state: StateNode) => boolean,
 ): ReadonlyMap<SavedTask, Task> {
   if (saved.timers.length + saved.activities.length === 0) return NO_TASKS;
-  const entries = [...saved.timers, ...saved.activities];
-  if (new Set(entries.map(({ id }) => id)).size < entries.length)
-    throw damaged('two timers or activities have one id');
+  const ids = new Set<number>();
   const byState = new Map<StateNode, SavedTask[]>();
-  for (const entry of entries) {
+  const add = (entry: SavedTask): void => {
+    if (ids.has(entry.id)) throw damaged('two timers or activities have one id');
+    ids.add(entry.id);
     const state = stateNamed(chart, entry.state);
     // A state that a migration has left takes its work with it.
-    if (!isLive(state)) continue;
-    if (!byState.has(state)) byState.set(state, []);
-    byState.get(state)?.push(entry);
-  }
+    if (isLive(state) && !byState.get(state)?.push(entry)) byState.set(state, [entry]);
+  };
+  saved.timers.forEach(add);
+  saved.activities.forEach(add);
   const tasks = new Map<SavedTask, Task>();
   for (const [state, own] of byState) matchTasks(chart, state, own, tasks);
   return tasks;
@@ -70,6 +70,17 @@ function imageOfTask(saved: SavedTask, task: Task): TaskImage {
   const { repeats, delay } = task as Timer;
   const period = repeats ? (typeof delay === 'number' ? delay : saved.period) : undefined;
   return { task, pending: due !== null, due: due ?? undefined, period, imminent, order };
+}
+
+function imagesOfTasks({ timers, activities }: SavedMachine, tasks: Fitted['tasks']): TaskImage[] {
+  const images: TaskImage[] = [];
+  const add = (entry: SavedTask): void => {
+    const task = tasks.get(entry);
+    if (task) images.push(imageOfTask(entry, task));
+  };
+  timers.forEach(add);
+  activities.forEach(add);
+  return images;
 }
 
 function fitItem(
@@ -144,13 +155,7 @@ function fitMachine(host: Host, saved: SavedTree, layout: string, isChild: boole
     data,
     rememberedData,
     childRuns: savedChildren.runs,
-    tasks:
-      tasks.size === 0
-        ? []
-        : [...saved.timers, ...saved.activities].flatMap((entry) => {
-            const task = tasks.get(entry);
-            return task ? imageOfTask(entry, task) : [];
-          }),
+    tasks: imagesOfTasks(saved, tasks),
     held: saved.held.map(({ name, payload, deferred }) => ({
       event: eventNamed(chart, name),
       payload,

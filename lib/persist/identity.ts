@@ -1,5 +1,6 @@
 // Whether a snapshot is of this machine. Bundlers change a class's name, so it only breaks a tie.
 import type { Chart, Mounting } from '../chart/chart.js';
+import type { StateNode } from '../chart/nodes.js';
 import { declaredBy, type Declarations } from '../decorators/metadata.js';
 import { HsmError } from '../errors/hsm-error.js';
 import type { Snapshot } from './snapshot.js';
@@ -7,7 +8,10 @@ import type { Snapshot } from './snapshot.js';
 const MAX_LANDMARKS = 16;
 
 /** Its `format` is the oldest that can hold all that a machine of the chart may come to have. */
-type Outline = Readonly<Pick<Snapshot, 'landmarks' | 'layout' | 'format'> & { hasTasks: boolean }>;
+type Outline = Readonly<
+  Pick<Snapshot, 'landmarks' | 'layout' | 'format'> &
+    Record<'statesWithTasks' | 'statesWithHistory', readonly StateNode[]>
+>;
 const outlines = new WeakMap<Chart, Outline>();
 
 /** FNV-1a, over UTF-16 code units. */
@@ -46,7 +50,8 @@ export function outlineOf(chart: Chart): Outline {
     );
     outline = {
       landmarks: names.filter((_, index) => index % stride === 0),
-      hasTasks: chart.states.some(({ tasks }) => tasks.length > 0),
+      statesWithTasks: chart.states.filter(({ tasks }) => tasks.length > 0),
+      statesWithHistory: chart.states.filter(({ remembered }) => remembered),
       format: needsFormat2(chart) ? 2 : 1,
       layout: hash(tree.sort().join()),
     };

@@ -1,6 +1,6 @@
 // The user's own versions, and the way from an older one to the present.
 import { HsmError, reasonOf, requirePositive } from '../errors/hsm-error.js';
-import { faultOfSaved, isRecord } from './read.js';
+import { faultOfSaved, isRecord } from './shape.js';
 import { blankTree, descendantsOf } from './tree.js';
 import type { Migration, RestoreOptions, SavedChild, SavedMachine, SavedTree } from './snapshot.js';
 

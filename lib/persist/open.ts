@@ -1,18 +1,17 @@
 // From a snapshot of the right shape to a saved tree, with its values decoded.
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { NOT_PLAIN, parsePlain } from './plain.js';
-import { damaged, faultOfData, faultOfSaved, isRecord } from './read.js';
+import { damaged } from './read.js';
+import { faultOfData, faultOfSaved, isRecord } from './shape.js';
 import type { SavedChild, SavedTree, Snapshot } from './snapshot.js';
 import { blankTree, forEachValue } from './tree.js';
-import { MAX_DEPTH, Walk, decode, flawIn } from './values.js';
+import { MAX_DEPTH, Walk, decodeWithKind, flawIn } from './values.js';
 import { FORMAT_1_PARTS, FORMAT_2_PARTS } from './write.js';
 
 type Values = Record<string, unknown>;
 
-function decoded(data: string): [Values, isPlain: boolean] {
+function decoded(data: string): [unknown, isPlain: boolean] {
   try {
-    const plain = parsePlain(data);
-    return [((plain === NOT_PLAIN ? decode(data) : plain) ?? {}) as Values, plain !== NOT_PLAIN];
+    return decodeWithKind(data);
   } catch (cause) {
     if (cause instanceof HsmError) throw cause;
     const overflowed = cause instanceof RangeError && /call stack/.test(cause.message);
@@ -64,7 +63,8 @@ function openChildren(
 /** Decodes the values of a snapshot, and gives each machine its own timers and children. */
 export function openSnapshot(snapshot: Snapshot): SavedTree {
   const { format, version, status, active, history, timers } = snapshot;
-  const [values, isPlain] = decoded(snapshot.data);
+  const [whole, isPlain] = decoded(snapshot.data);
+  const values = (whole ?? {}) as Values;
   const { fields, activities, held, queue } = values as unknown as SavedTree;
   const root: SavedTree = {
     version,

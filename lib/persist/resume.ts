@@ -35,7 +35,8 @@ export function resume(host: Host, fitted: Fitted): Map<RunningTask, number> {
   const numbers = new Map<RunningTask, number>();
   for (const [index, machine] of machinesOf(fitted).entries()) {
     if (machine.tasks.size === 0) continue;
-    const ids = new Map(Array.from(machine.tasks, ([{ id }, task]) => [task, id]));
+    const ids = new Map<object, number>();
+    machine.tasks.forEach((task, { id }) => ids.set(task, id));
     for (const each of running[index]) numbers.set(each, ids.get(each.task) as number);
   }
   return numbers;

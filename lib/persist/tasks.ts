@@ -131,6 +131,22 @@ function pair(
   return [entries.filter((saved) => !pairs.has(saved)), added];
 }
 
+/** Pairs a state's entries with its tasks if they are word for word the same, as they nearly always are. */
+function pairUnchanged(
+  chart: Chart,
+  { tasks }: StateNode,
+  entries: readonly SavedTask[],
+  pairs: Map<SavedTask, Task>,
+): boolean {
+  const isAsSaved = (saved: SavedTask, index: number): boolean =>
+    'running' in saved === Boolean(tasks[index].method) && isSame(saved, wordingOf(chart, tasks[index]));
+  if (entries.length !== tasks.length || !entries.every(isAsSaved)) return false;
+  for (let index = 1; index < entries.length; index++)
+    if (entries[index].id < entries[index - 1].id) return false;
+  entries.forEach((saved, index) => pairs.set(saved, tasks[index]));
+  return true;
+}
+
 /** Adds to `pairs` the task of a state that each saved entry stands for, if it still has one. */
 export function matchTasks(
   chart: Chart,
@@ -138,6 +154,7 @@ export function matchTasks(
   entries: readonly SavedTask[],
   pairs: Map<SavedTask, Task>,
 ): void {
+  if (pairUnchanged(chart, state, entries, pairs)) return;
   // Equals pair off in the order of the table. Activities are saved in it, and timers are numbered in it.
   pair(
     chart,

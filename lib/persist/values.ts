@@ -4,6 +4,7 @@ import { ERROR_CLASSES } from '../errors/error-classes.js';
 import { HsmDefinition } from '../decorators/definition.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import { BUILT_IN, codecNamed, codecOf } from './classes.js';
+import { NOT_PLAIN, parsePlain, stringifyPlain } from './plain.js';
 
 /** How deep a value may be nested. */
 export const MAX_DEPTH = 200;
@@ -228,10 +229,19 @@ export function holdsInstance(text: string): boolean {
 
 /** Encodes one value. */
 export function encodeValue(label: string, value: unknown): string {
-  return encode(value, [[label, value]]);
+  return stringifyPlain(value) ?? encode(value, [[label, value]]);
 }
 
-/** The reverse of `encode`. It throws an `HsmError` about a class, or else whatever devalue does. */
+/**
+ * The reverse of `encode`, and whether the value is plain, which rules out any flaw. It throws an
+ * `HsmError` about a class, or else whatever devalue does.
+ */
+export function decodeWithKind(text: string): [value: unknown, isPlain: boolean] {
+  const plain = parsePlain(text);
+  return plain === NOT_PLAIN ? [parse(text, REVIVERS), false] : [plain, true];
+}
+
+/** Decodes text that hsmith itself has encoded. */
 export function decode(text: string): unknown {
-  return parse(text, REVIVERS);
+  return decodeWithKind(text)[0];
 }

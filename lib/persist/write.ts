@@ -39,21 +39,24 @@ class Layout {
   readonly childValues: object[] = [];
   readonly #timers: [SavedTimer, order: number][] = [];
 
+  constructor(root: SavedTree) {
+    this.#add(root);
+  }
+
   /** Adds a machine and all below it. `index` is its place in `children`, unless it is the root. */
-  add(saved: SavedTree, index?: number): void {
+  #add(saved: SavedTree, index?: number): void {
     for (const { order = 0, ...timer } of saved.timers)
       this.#timers.push([index === undefined ? timer : { ...timer, child: index }, order]);
     for (const child of saved.children) {
       const values = child.input === undefined ? {} : { input: child.input };
       addParts(values, child, ALL_PARTS);
       this.childValues.push(values);
-      this.add(child, this.children.push(summaryOf(child, index)) - 1);
+      this.#add(child, this.children.push(summaryOf(child, index)) - 1);
     }
   }
 
   /** The next to fire first. */
   sortedTimers(): SavedTimer[] {
-    if (this.#timers.length === 0) return [];
     const last = Number.MAX_VALUE;
     this.#timers.sort(
       ([one, first], [other, second]) => (one.due ?? last) - (other.due ?? last) || first - second,
@@ -75,28 +78,38 @@ function labelledIn(root: SavedTree): Labelled[] {
   return labelled;
 }
 
-/** A number of characters that a value cannot exceed as JSON. It is far quicker to find than their true number. */
-function sizeBoundOf(value: unknown): number {
-  if (typeof value === 'string') return 6 * value.length + 3;
-  let size = 32;
-  if (Array.isArray(value)) for (const item of value) size += sizeBoundOf(item);
-  else if (typeof value === 'object')
-    for (const key in value)
-      size += 6 * key.length + 3 + sizeBoundOf((value as Record<string, unknown>)[key]);
-  return size;
+/** A number of characters that a snapshot cannot exceed as JSON. It is far quicker to find than their true number. */
+function sizeBoundOf({ machine, active, history, timers, landmarks, data, children }: Snapshot): number {
+  // Each key, number and separator counts as a few characters, which escaping might make six times as many.
+  let count = 64 + machine.length + data.length + countOf(active) + countOf(landmarks);
+  count += countOfHistory(history);
+  for (const { state, name, row } of timers) count += 32 + state.length + name.length + row.length;
+  for (const child of children ?? [])
+    count += 32 + child.set.length + child.key.length + countOf(child.active) + countOfHistory(child.history);
+  return 6 * count;
+}
+
+function countOf(texts: readonly string[]): number {
+  let count = 1;
+  for (const text of texts) count += text.length + 1;
+  return count;
+}
+
+function countOfHistory(history: Snapshot['history'] | undefined): number {
+  let count = 0;
+  for (const id in history) count += id.length + 1 + countOf(history[id]);
+  return count;
 }
 
 /** Encodes a captured machine and its children, in the oldest format that holds them. */
 export function toSnapshot(chart: Chart, saved: SavedTree, options: SaveOptions): Snapshot {
   const { version, status, active, history, fields, activities, held, queue } = saved;
   const { landmarks, layout, format } = outlineOf(chart);
-  const tree = new Layout();
-  tree.add(saved);
-  const { children } = tree;
+  const tree = saved.children.length > 0 ? new Layout(saved) : undefined;
   const values: Record<string, unknown> = { fields, activities, held, queue };
   if (format > 1) addParts(values, saved, FORMAT_2_PARTS);
-  if (children.length > 0) values.children = tree.childValues;
-  const plain = stringifyPlain(values);
+  if (tree) values.children = tree.childValues;
+  const plain = stringifyPlain(values, 2);
   const data = plain ?? encode(values, labelledIn(saved));
   const snapshot: Snapshot = {
     format: !plain && holdsInstance(data) ? 2 : format,
@@ -105,13 +118,14 @@ export function toSnapshot(chart: Chart, saved: SavedTree, options: SaveOptions)
     status,
     active,
     history,
-    timers: tree.sortedTimers(),
+    timers: tree ? tree.sortedTimers() : saved.timers,
     landmarks: landmarks.slice(),
     layout,
     data,
   };
-  if (children.length > 0) snapshot.children = children;
-  if (sizeBoundOf(snapshot) > maxSizeOf(children.length, options))
-    assertSize(JSON.stringify(snapshot).length, children.length, options);
+  if (tree) snapshot.children = tree.children;
+  const count = tree?.children.length ?? 0;
+  if (sizeBoundOf(snapshot) > maxSizeOf(count, options))
+    assertSize(JSON.stringify(snapshot).length, count, options);
   return snapshot;
 }
