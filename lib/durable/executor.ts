@@ -4,7 +4,10 @@ import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import { AsynchronousHsm } from '../executors/asynchronous-hsm.js';
 import { childrenOf, hostOf, type Host } from '../host/index.js';
 import { assertPersistable } from '../persist/capture.js';
+import { microtask } from '../policies/built-in.js';
 import { ACTION_TIMEOUT, type Options } from './options.js';
+
+const POLICY = /* @__PURE__ */ microtask();
 
 /** What is not an `HsmError` already has come from `create`, or from a function that makes a child. */
 export function asHsmError(cause: unknown): HsmError {
@@ -35,6 +38,7 @@ export function executorFor(options: Options, key: string, notBefore = 0): Async
     clearTimeout: () => undefined,
   };
   const hsm = new AsynchronousHsm(options.create(key), {
+    policy: POLICY,
     clock,
     actionClock: systemClock,
     actionTimeout: options.actionTimeout ?? ACTION_TIMEOUT,

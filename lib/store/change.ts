@@ -6,6 +6,8 @@ import { sql, type Columns, type Dialect, type Sql, type Values } from './sql.js
 export interface Change {
   /** The machine's new row, or null to delete it. */
   readonly machine?: { summary: string; data: string; dueAt: number | null } | null;
+  /** Set if only the data of that row differs from what it was. */
+  readonly isDataOnly?: boolean;
   readonly entered?: readonly string[];
   readonly left?: readonly string[];
   /** Activities, and whether this store is going to run each. */
@@ -23,6 +25,8 @@ export interface Change {
 export const KEY = { machine: 'text', key: 'text' } as const;
 export const NUMBERED = { ...KEY, id: 'bigint' } as const;
 const STATE = { ...KEY, state: 'text' } as const;
+
+const NONE: readonly Values[] = [];
 
 export function endActivities(rows: Sql): Sql {
   return sql`DELETE FROM hsmith_activities WHERE (machine, key, id) IN (SELECT machine, key, id FROM ${rows})`;
@@ -43,19 +47,23 @@ export function statementsFor(
   ): void => {
     const rows: Values[] = [];
     for (const [key, change] of changes)
-      for (const row of rowsOf(change) || []) rows.push([name, key, ...row]);
+      for (const row of rowsOf(change) || NONE) rows.push([name, key, ...row]);
     if (rows.length > 0) for (const make of makers) statements.push(make(db.rows(columns, rows)));
   };
 
-  add(
-    { ...KEY, due_at: 'bigint', summary: 'json', data: 'json' },
-    ({ machine }) => !!machine && [[machine.dueAt, machine.summary, machine.data]],
-    (rows) => sql`
-      INSERT INTO hsmith_machines (machine, key, due_at, summary, data)
-      SELECT machine, key, due_at, summary, data FROM ${rows} WHERE true
-      ON CONFLICT (machine, key) DO UPDATE
-      SET due_at = excluded.due_at, summary = excluded.summary, data = excluded.data`,
-  );
+  // SQLite rewrites the index of every column that is set, changed or not.
+  for (const isNarrow of [false, true]) {
+    const others = isNarrow ? sql`` : sql`, due_at = excluded.due_at, summary = excluded.summary`;
+    add(
+      { ...KEY, due_at: 'bigint', summary: 'json', data: 'json' },
+      ({ machine, isDataOnly = false }) =>
+        !!machine && isDataOnly === isNarrow && [[machine.dueAt, machine.summary, machine.data]],
+      (rows) => sql`
+        INSERT INTO hsmith_machines (machine, key, due_at, summary, data)
+        SELECT machine, key, due_at, summary, data FROM ${rows} WHERE true
+        ON CONFLICT (machine, key) DO UPDATE SET data = excluded.data${others}`,
+    );
+  }
   add(
     KEY,
     ({ machine }) => machine === null && [[]],

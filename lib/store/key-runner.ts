@@ -30,11 +30,19 @@ export function closed(): HsmError {
   return new HsmError('STORE_CLOSED', 'The store is closed. Open another with openStore.');
 }
 
+/**
+ * The work of one key. It is emptied when that is over: a Map that has been resized keeps what it held
+ * until the next full collection, and would make every machine outlive the young generation.
+ */
+interface KeyQueue {
+  /** The end of the last work that was asked for. */
+  end: Promise<unknown> | undefined;
+  turn: Turn | undefined;
+}
+
 export class KeyRunner {
-  /** By key, the end of the last work that was asked for. A key with none has no entry. */
-  readonly #queues = new Map<string, Promise<unknown>>();
-  /** By key, the turns that are under way. Their locks need renewing. */
-  readonly turns = new Map<string, Turn>();
+  /** A key with no work has no entry. */
+  readonly #queues = new Map<string, KeyQueue>();
   #sequence = 0;
   #isClosing = false;
 
@@ -44,14 +52,24 @@ export class KeyRunner {
     private readonly followers: Followers,
   ) {}
 
+  /** How many keys have work under way in this store. */
+  get size(): number {
+    return this.#queues.size;
+  }
+
   /** Whether the key has work under way in this store. */
   isBusy(key: string): boolean {
     return this.#queues.has(key);
   }
 
+  /** The keys that are running a turn. Their locks need renewing. */
+  get running(): string[] {
+    return [...this.#queues].flatMap(([key, { turn }]) => (turn ? key : []));
+  }
+
   /** Settles as a call that waits for a key does, or fails with `DEADLOCK` if an action of that key awaits it. */
   watchWait<Result>(key: string, method: string, call: Promise<Result>): Promise<Result> {
-    return this.turns.get(key)?.host.watchWait(method, call) ?? call;
+    return this.#queues.get(key)?.turn?.host.watchWait(method, call) ?? call;
   }
 
   /** Runs a message for a caller who waits, after all that the key was sent before. */
@@ -113,17 +131,21 @@ export class KeyRunner {
   /** Resolves when the work that was asked for is over. */
   async close(): Promise<void> {
     this.#isClosing = true;
-    while (this.#queues.size > 0) await Promise.all(this.#queues.values());
+    while (this.#queues.size > 0)
+      await Promise.all(Array.from(this.#queues.values(), async ({ end }) => end));
   }
 
   #enqueue<Result>(key: string, work: (sequence: number) => Promise<Result>): Promise<Result> {
     const sequence = ++this.#sequence;
-    const result = this.#queues.get(key)?.then(() => work(sequence)) ?? work(sequence);
+    let queue = this.#queues.get(key);
+    if (!queue) this.#queues.set(key, (queue = { end: undefined, turn: undefined }));
+    const result = queue.end?.then(() => work(sequence)) ?? work(sequence);
     const forget = (): void => {
-      if (this.#queues.get(key) === end) this.#queues.delete(key);
+      if (queue.end !== end) return;
+      queue.end = undefined;
+      this.#queues.delete(key);
     };
-    const end = result.then(forget, forget);
-    this.#queues.set(key, end);
+    const end = (queue.end = result.then(forget, forget));
     return result;
   }
 
@@ -185,22 +207,26 @@ export class KeyRunner {
     unattended?: InboxEntry | 'timers',
   ): Promise<Answer | undefined> {
     const { key } = locked;
+    const queue = this.#queues.get(key) as KeyQueue;
     try {
       const before = storedOf(locked.data);
-      const outcome = await handle(this.settings, key, before, message, unattended === undefined, (turn) =>
-        this.turns.set(key, turn),
+      const outcome = await handle(
+        this.settings,
+        key,
+        before,
+        message,
+        unattended === undefined,
+        (turn) => (queue.turn = turn),
       );
       const answer = { reply: outcome.reply, failure: outcome.failure };
-      const change: Change = {
-        ...changeOf(locked.summary, before, outcome, this.followers.room()),
-        handled: typeof unattended === 'object' ? unattended.id : undefined,
-        receipt: receipt === null ? undefined : { id: receipt, answer: JSON.stringify(answer) },
-      };
+      const change = changeOf(locked, before, outcome, this.followers.room());
+      if (typeof unattended === 'object') change.handled = unattended.id;
+      if (receipt !== null) change.receipt = { id: receipt, answer: JSON.stringify(answer) };
       if (!(await this.tables.save(locked, change))) return undefined;
       this.followers.saved(key, outcome.stored, change);
       return answer;
     } finally {
-      this.turns.delete(key);
+      queue.turn = undefined;
     }
   }
 }

@@ -47,6 +47,9 @@ export interface Posting {
 /** How long a message is left to its sender, who knows its order among requests that are not in the inbox. */
 const SENDERS_TIME = 1000;
 
+/** A batch of this size is not worth dividing. */
+const SMALL_BATCH = 16;
+
 type Locking = { key: string; receipt: string | null };
 type Saving = readonly [Locked, Change];
 
@@ -77,7 +80,11 @@ function lockedOf(row: Row, token: number, oldest: InboxEntry | undefined): Lock
 }
 
 export class KeyTables {
-  readonly #locks = this.#batcher('volatile', (items: Locking[]) => this.#lock(items));
+  readonly #locks = this.#batcher(
+    'volatile',
+    (items: Locking[]) => this.#lock(items),
+    () => this.#locksAtOnce(),
+  );
   readonly #unlocks = this.#batcher('volatile', (items: Locked[]) => this.#unlock(items));
   readonly #saves = this.#batcher('durable', (items: Saving[]) => this.#save(items));
   readonly #posts = this.#batcher('durable', (items: Posting[]) => this.#post(items));
@@ -87,6 +94,7 @@ export class KeyTables {
   constructor(
     private readonly db: Connection,
     private readonly settings: Settings,
+    private readonly busyKeys: () => number,
   ) {}
 
   /** Locks and loads a key, unless another store has it. */
@@ -113,8 +121,17 @@ export class KeyTables {
     return this.#reads.add(key);
   }
 
-  #batcher<Item, Result>(access: Access, script: (items: Item[]) => Script<Result[]>): Batcher<Item, Result> {
-    return new Batcher((items) => this.db.run(access, () => script(items)));
+  #batcher<Item, Result>(
+    access: Access,
+    script: (items: Item[]) => Script<Result[]>,
+    limit?: () => number,
+  ): Batcher<Item, Result> {
+    return new Batcher((items) => this.db.run(access, () => script(items)), limit);
+  }
+
+  /** A server works on one half of the keys while their machines run for the other. In one batch, each would wait for the other. */
+  #locksAtOnce(): number {
+    return this.db.isServer ? Math.max(SMALL_BATCH, Math.ceil(this.busyKeys() / 2)) : Infinity;
   }
 
   *#lock(items: Locking[]): Script<(Locked | undefined)[]> {

@@ -143,7 +143,7 @@ export class Poller {
   }
 
   async #renew(): Promise<number> {
-    await this.tables.renew([...this.keys.turns.keys()], this.activities.all);
+    await this.tables.renew(this.keys.running, this.activities.all);
     return this.settings.leaseTime / 3;
   }
 }

@@ -45,6 +45,7 @@ function kindOf(error: unknown): FailureKind {
 class PostgresConnection implements Connection {
   readonly now = new Sql(['CAST(extract(epoch FROM statement_timestamp()) * 1000 AS bigint)']);
   readonly skipLocked = new Sql(['FOR UPDATE SKIP LOCKED']);
+  readonly isServer = true;
   readonly #begin: string;
   /** A lost connection with no listener would end the process. The query that meets the loss reports it. */
   readonly #ignore = (): void => undefined;

@@ -3,6 +3,9 @@ import type { Position } from '../durable/protocol.js';
 import { activityChanges, type Outcome, type Stored } from '../durable/stored.js';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import type { Change } from './change.js';
+import type { Locked } from './key-tables.js';
+
+type Writable<Value> = { -readonly [Key in keyof Value]: Value[Key] };
 
 /** The column `summary`, which is all that a listing reads. */
 export interface Summary extends Position {
@@ -30,10 +33,8 @@ export function storedOf(data: string | null): Stored | null {
   const end = data.startsWith(HEAD) ? data.lastIndexOf(NEXT) : -1;
   if (end < 0) return parseColumn('data', data, isStored);
   // The snapshot stays text, since restoring would copy an object by writing it out and parsing it again.
-  return {
-    ...parseColumn('data', `{${data.slice(end + 1)}`, isStored),
-    snapshot: data.slice(HEAD.length, end),
-  };
+  const { serial, wakeAt, running } = parseColumn('data', `{${data.slice(end + 1)}`, isStored);
+  return { snapshot: data.slice(HEAD.length, end), serial, wakeAt, running };
 }
 
 /** A damaged summary must not keep a key from being saved anew or deleted. */
@@ -47,19 +48,26 @@ export function statesOf(summary: string | null): readonly string[] {
 
 /** What an outcome changes. This store runs as many of the new activities as it has room for. */
 export function changeOf(
-  summaryBefore: string | null,
+  locked: Locked,
   before: Stored | null,
   { stored, reply: { status, activeStates }, states }: Outcome,
   room: number,
-): Change {
+): Writable<Change> {
   const summary = JSON.stringify({ status, activeStates, states } satisfies Summary);
-  const earlier = summary === summaryBefore ? states : statesOf(summaryBefore);
-  const { started, ended } = activityChanges(before, stored);
-  return {
+  const change: Writable<Change> = {
     machine: { summary, data: JSON.stringify(stored), dueAt: stored.wakeAt },
-    entered: states.filter((state) => !earlier.includes(state)),
-    left: earlier.filter((state) => !states.includes(state)),
-    started: started.map((id, index) => [id, index < room]),
-    ended,
   };
+  if (summary === locked.summary) {
+    change.isDataOnly = stored.wakeAt === locked.dueAt;
+  } else {
+    const earlier = statesOf(locked.summary);
+    change.entered = states.filter((state) => !earlier.includes(state));
+    change.left = earlier.filter((state) => !states.includes(state));
+  }
+  if (stored.running.length > 0 || before?.running.length) {
+    const { started, ended } = activityChanges(before, stored);
+    change.started = started.map((id, index) => [id, index < room]);
+    change.ended = ended;
+  }
+  return change;
 }

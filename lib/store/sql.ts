@@ -30,7 +30,10 @@ export type Row = Record<string, string | number | bigint | null>;
 /** Yields statements and is given their rows, so that SQLite can run it without a pause and PostgreSQL with awaits. */
 export type Script<Result> = Generator<Sql, Result, Row[]>;
 
-/** The names and types of the columns of a list of rows. `json` is text of `JSON.stringify`, and never null. */
+/**
+ * The names and types of the columns of a list of rows. `json` is text of `JSON.stringify`, and never null.
+ * A list with such a column has at most one row for each item of a batch.
+ */
 export type Columns = Readonly<Record<string, 'text' | 'json' | 'bigint'>>;
 export type Values = readonly (string | number | null)[];
 
@@ -52,6 +55,8 @@ export interface Dialect {
 
 /** A database, as one store uses it. */
 export interface Connection extends Dialect {
+  /** Whether it works while this process does something else. */
+  readonly isServer: boolean;
   /** Runs a script. It rejects with a `DatabaseFailure`. */
   run<Result>(access: Access, script: () => Script<Result>): Promise<Result>;
   /** Gives up all that the store holds of the driver, and leaves the driver open. */

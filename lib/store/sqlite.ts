@@ -34,9 +34,29 @@ function kindOf(error: unknown): FailureKind {
   return reason.includes('I/O error') ? 'in doubt' : 'refused';
 }
 
+/**
+ * Rows with a parameter for each value, so that a document is not escaped only to be parsed again. They are
+ * padded to a power of two, which keeps the statements few.
+ */
+function documentRows(names: readonly string[], rows: readonly Values[]): Sql {
+  const list = names.map((name, index) => `column${index + 2} AS ${name}`);
+  const pieces = [`(SELECT column1 AS place, ${list.join(', ')} FROM (VALUES (0, `];
+  const values: unknown[] = [];
+  const count = 2 ** Math.ceil(Math.log2(rows.length));
+  for (let place = 0; place < count; place++) {
+    for (let index = 0; index < names.length; index++) {
+      values.push(place < rows.length ? rows[place][index] : null);
+      if (index < names.length - 1) pieces.push(', ');
+    }
+    pieces.push(place < count - 1 ? `), (${place + 1}, ` : ')) AS j WHERE column1 < ');
+  }
+  return new Sql([...pieces, ') AS r'], [...values, rows.length]);
+}
+
 class SqliteConnection implements Connection {
   readonly now = new Sql(["CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)"]);
   readonly skipLocked = new Sql(['']);
+  readonly isServer = false;
   readonly #statements = new Map<string, (values: readonly unknown[]) => Row[]>();
   #hasLog = false;
 
@@ -54,7 +74,9 @@ class SqliteConnection implements Connection {
   }
 
   rows(columns: Columns, rows: readonly Values[]): Sql {
-    const list = Object.keys(columns).map((name, index) => `j.value ->> ${index} AS ${name}`);
+    const names = Object.keys(columns);
+    if (Object.values(columns).includes('json')) return documentRows(names, rows);
+    const list = names.map((name, index) => `j.value ->> ${index} AS ${name}`);
     return new Sql(
       [`(SELECT j.key AS place, ${list.join(', ')} FROM json_each(`, ') AS j) AS r'],
       [JSON.stringify(rows)],

@@ -51,14 +51,19 @@ class OpenStore implements Backend {
   readonly #work: WorkTables;
   readonly #activities: ActivityRunner;
   readonly #poller: Poller;
-  readonly #calls = new Set<Promise<unknown>>();
+  /** How many calls are under way, and what to do when none is. */
+  #calls = 0;
+  #onIdle: (() => void) | undefined;
+  readonly #endCall = (): void => {
+    if (--this.#calls === 0) this.#onIdle?.();
+  };
   #closing: Promise<void> | undefined;
 
   constructor(
     private readonly connection: Connection,
     readonly settings: Settings,
   ) {
-    this.tables = new KeyTables(connection, settings);
+    this.tables = new KeyTables(connection, settings, () => this.keys.size);
     this.#work = new WorkTables(connection, settings);
     this.keys = new KeyRunner(this.tables, settings, {
       room: () => this.#activities.room,
@@ -81,9 +86,8 @@ class OpenStore implements Backend {
   use<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.#closing) throw closed();
     const call = work();
-    const forget = (): boolean => this.#calls.delete(call);
-    this.#calls.add(call);
-    call.then(forget, forget);
+    this.#calls++;
+    call.then(this.#endCall, this.#endCall);
     return call;
   }
 
@@ -124,7 +128,8 @@ class OpenStore implements Backend {
 
   async #close(): Promise<void> {
     this.#activities.stop();
-    await Promise.allSettled([this.#poller.stop(), this.keys.close(), ...this.#calls]);
+    const idle = this.#calls > 0 ? new Promise<void>((resolve) => (this.#onIdle = resolve)) : undefined;
+    await Promise.allSettled([this.#poller.stop(), this.keys.close(), idle]);
     await this.keys.close();
     await this.#poller.close();
     await this.#activities.close();

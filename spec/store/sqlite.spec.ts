@@ -54,7 +54,7 @@ describe('a store on libsql', () => {
       .map(({ detail }) => detail);
     expect(steps.filter((step) => step.startsWith('SEARCH'))).to.have.length.above(30);
     expect(
-      steps.filter((step) => /^SCAN (?!j |r$|CONSTANT)|\(machine=\?\)|AUTOMATIC/.test(step)),
+      steps.filter((step) => /^SCAN (?!j\b|r$|(\d+ )?CONSTANT)|\(machine=\?\)|AUTOMATIC/.test(step)),
     ).to.deep.equal([]);
   });
 });

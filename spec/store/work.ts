@@ -18,6 +18,14 @@ export function doesWork(fixture: Fixture): void {
     expect(await notesOf(store, 'late')).to.deep.equal([]);
   });
 
+  it('moves a deadline though the states stay the same, and keeps it when only data changes', async () => {
+    const store = await fixture.open({ pollInterval: HOUR });
+    await store.get('k').dispatch('wait', HOUR);
+    await store.get('k').dispatch('wait', 200);
+    await store.get('k').dispatch('note', 'meanwhile');
+    expect(await noted(store, 'k', 2)).to.have.members(['meanwhile', 'time']);
+  });
+
   it('fires each time-out once, of many and among two stores', async () => {
     const [first] = [await fixture.open(), await fixture.open()];
     await Promise.all(range(600).map((n) => first.get(`k${n}`).dispatch('wait', 100)));
