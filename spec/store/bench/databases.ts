@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import Database from 'libsql';
 import { Pool } from 'pg';
 import { postgres, sqlite, type StoreDatabase } from 'hsmith/store';
@@ -15,6 +16,8 @@ export interface BenchDatabase {
   query(text: string): Promise<Record<string, unknown>[]>;
   /** Ways to read and update one row of the table `bare`. The fastest counts. */
   bareRequests(): Request[];
+  /** A bare request that shares its commit with all the others in flight. No store can be much faster. */
+  groupedRequest?(): Request;
   /** Writes out what filling it has left pending, which would otherwise fall into the rounds. */
   settle(): Promise<unknown>;
   close(): Promise<unknown>;
@@ -40,16 +43,26 @@ export function startSqlite(): Promise<Engine> {
   function create(): Promise<BenchDatabase> {
     const driver = new Database(path.join(folder, `${++files}.db`));
     driver.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL');
+    function bareRequest(): Request {
+      const [read, update] = [READ, UPDATE].map((text) => driver.prepare(text.replace(/\$\d/g, '?')));
+      return (key) => {
+        const { count, data } = read.get(key) as BareRow;
+        return Promise.resolve(update.run(count + 1, data, key));
+      };
+    }
     return Promise.resolve({
       forStore: sqlite(driver),
       query: (text) => Promise.resolve(driver.prepare(text).all() as Record<string, unknown>[]),
-      bareRequests() {
-        const [read, update] = [READ, UPDATE].map((text) => driver.prepare(text.replace(/\$\d/g, '?')));
-        const request: Request = (key) => {
-          const { count, data } = read.get(key) as BareRow;
-          return Promise.resolve(update.run(count + 1, data, key));
+      bareRequests: () => [bareRequest()],
+      groupedRequest() {
+        const request = bareRequest();
+        let commit: Promise<unknown> | undefined;
+        return (key) => {
+          if (!commit) driver.exec('BEGIN IMMEDIATE');
+          commit ??= setImmediate().then(() => ((commit = undefined), driver.exec('COMMIT')));
+          void request(key);
+          return commit;
         };
-        return [request];
       },
       settle: () => Promise.resolve(driver.exec('PRAGMA wal_checkpoint(TRUNCATE)')),
       close: () => Promise.resolve(driver.close()),

@@ -1,28 +1,18 @@
 // The measurements. Each compares two sides in alternating rounds, and checks that the work was done.
 import { strictEqual } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openStore, type Store } from 'hsmith/store';
-import { handle } from '../../../lib/durable/messages.js';
-import { Order, pretendShop } from '../../../samples/durable-orders/order.js';
+import Database from 'libsql';
+import { sqlite } from 'hsmith/store';
 import { inParallel } from '../../durable/in-parallel.js';
 import type { BenchDatabase, Engine, Request } from './databases.js';
+import { openOrders, orders, type OpenSubject } from './machines.js';
 
 export const [IN_FLIGHT, ROUNDS, REQUESTS, WAKE_UPS, FEW, MANY, TOUCHED] = [
   64, 7, 4000, 1000, 10_000, 1_000_000, 100_000,
 ];
-const DAY = 24 * 3_600_000;
 
 /** The ratio of two sides in each round, and the rates of both. */
 export type Comparison = { ratios: number[]; rates: [number[], number[]] };
-
-const shop = (remindAfter: number) => pretendShop(remindAfter, 2 * DAY);
-const open = ({ forStore }: BenchDatabase) =>
-  openStore(forStore, { name: 'Order', create: (key) => new Order(key, shop(DAY)) });
-
-function adder(store: Store<Order>): Request {
-  return async (key) =>
-    strictEqual((await store.get(key).dispatch('add', { sku: 'atlas', cents: 1n })).taken, true);
-}
 
 /** Keys from all over a table, none of them twice until all have been given. */
 function scattered(count: number): () => string {
@@ -48,11 +38,11 @@ async function compare(...sides: [() => Promise<number>, () => Promise<number>])
   return { rates, ratios: rates[0].map((rate, round) => rate / rates[1][round]) };
 }
 
-/** A database of so many orders, each a copy of one that the store has saved, with two time-outs pending. */
-async function filled(engine: Engine, count: number): Promise<BenchDatabase> {
+/** A database of so many machines, each a copy of one that the store has saved. */
+async function filled(engine: Engine, open: OpenSubject, count: number): Promise<BenchDatabase> {
   const database = await engine.create();
   await using store = await open(database);
-  await adder(store)('order-0');
+  await store.request('order-0');
   // Copying a table into itself would take SQLite as much memory as the copies have.
   await database.query('CREATE TABLE model AS SELECT * FROM hsmith_machines');
   const numbers = `WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ${count - 1})`;
@@ -65,41 +55,59 @@ async function filled(engine: Engine, count: number): Promise<BenchDatabase> {
   return database;
 }
 
-/** The store's rate over that of a bare read and update. */
-export async function throughput(engine: Engine): Promise<Comparison> {
-  const database = await filled(engine, FEW);
+/** The rate of the store over that of a bare read and update; and where it can be had, that of the same in shared commits. */
+export async function throughput(
+  engine: Engine,
+  open: OpenSubject,
+): Promise<{ store: Comparison; grouped: Comparison | undefined }> {
+  const database = await filled(engine, open, FEW);
   await database.query(
     'CREATE TABLE bare (key text PRIMARY KEY, count integer NOT NULL, data text NOT NULL)',
   );
   await database.query('INSERT INTO bare SELECT key, 0, data FROM hsmith_machines');
-  const store = await open(database);
+  const subject = await open(database);
   const [ways, storeKeys, bareKeys] = [database.bareRequests(), scattered(FEW), scattered(FEW)];
-  const comparison = await compare(
-    () => rateOf(adder(store), storeKeys),
-    async () => {
-      let best = 0;
-      for (const way of ways) best = Math.max(best, await rateOf(way, bareKeys));
-      return best;
-    },
-  );
+  let count = 0;
+  const bareRateOf = (request: Request) => ((count += REQUESTS), rateOf(request, bareKeys));
+  const bare = async () => {
+    let best = 0;
+    for (const way of ways) best = Math.max(best, await bareRateOf(way));
+    return best;
+  };
+  const store = await compare(() => rateOf(subject.request, storeKeys), bare);
+  const groupedRequest = database.groupedRequest?.();
+  const grouped = groupedRequest && (await compare(() => bareRateOf(groupedRequest), bare));
   const [{ total }] = await database.query('SELECT sum(count) AS total FROM bare');
-  strictEqual(Number(total), ways.length * (ROUNDS + 1) * REQUESTS);
-  await store.close();
+  strictEqual(Number(total), count);
+  await subject[Symbol.asyncDispose]();
   await database.close();
-  return comparison;
+  return { store, grouped };
+}
+
+/** The row of an order whose reminder is overdue. */
+async function overdueOrder(): Promise<{ data: string; due_at: number }> {
+  const driver = new Database(':memory:');
+  const store = await openOrders({ forStore: sqlite(driver) }, 1);
+  await store.get('model').start();
+  await store.close();
+  await sleep(5);
+  const row = driver.prepare('SELECT data, due_at FROM hsmith_machines').get() as {
+    data: string;
+    due_at: number;
+  };
+  strictEqual(row.due_at < Date.now(), true);
+  return row;
 }
 
 /** Makes some orders overdue, and gives the rate at which a store that is then opened finds and reminds them. */
 async function wakeUpRate(database: BenchDatabase, nextKey: () => string): Promise<number> {
   const keys = Array.from({ length: WAKE_UPS }, nextKey);
-  const options = { name: 'Order', create: (key: string) => new Order(key, shop(1)) };
-  const { stored } = await handle(options, 'model', null, { kind: 'start' }, true);
-  await database.query(`UPDATE hsmith_machines SET data = '${JSON.stringify(stored)}', due_at = ${stored.wakeAt}
+  const { data, due_at } = await overdueOrder();
+  await database.query(`UPDATE hsmith_machines SET data = '${data}', due_at = ${due_at}
     WHERE machine = 'Order' AND key IN ('${keys.join("', '")}')`);
-  await sleep(5);
 
   const start = performance.now();
-  await using store = await open(database);
+  await using store = await openOrders(database);
   const overdue = `SELECT 1 FROM hsmith_machines WHERE machine = 'Order' AND due_at < ${Date.now()} ORDER BY due_at LIMIT 1`;
   while ((await database.query(overdue)).length > 0) await sleep(5);
   const rate = (WAKE_UPS * 1000) / (performance.now() - start);
@@ -123,25 +131,25 @@ export interface Scaling {
 }
 
 export async function scaling(engine: Engine): Promise<Scaling> {
-  const [few, many] = [await filled(engine, FEW), await filled(engine, MANY)];
+  const [few, many] = [await filled(engine, orders, FEW), await filled(engine, orders, MANY)];
   const [fewKeys, manyKeys] = [scattered(FEW), scattered(MANY)];
   const wakeUp = await compare(
     () => wakeUpRate(few, fewKeys),
     () => wakeUpRate(many, manyKeys),
   );
-  const [small, large] = [await open(few), await open(many)];
+  const [small, large] = [await orders(few), await orders(many)];
   const request = await compare(
-    () => rateOf(adder(small), fewKeys),
-    () => rateOf(adder(large), manyKeys),
+    () => rateOf(small.request, fewKeys),
+    () => rateOf(large.request, manyKeys),
   );
-  await Promise.all([small.close(), large.close()]);
+  await Promise.all([small, large].map((each) => each[Symbol.asyncDispose]()));
 
-  const store = await open(many);
-  await rateOf(adder(store), manyKeys, FEW);
+  const store = await orders(many);
+  await rateOf(store.request, manyKeys, FEW);
   const before = await memoryInUse();
-  await rateOf(adder(store), manyKeys, TOUCHED - FEW);
+  await rateOf(store.request, manyKeys, TOUCHED - FEW);
   const after = await memoryInUse();
-  await store.close();
+  await store[Symbol.asyncDispose]();
   await Promise.all([few.close(), many.close()]);
   return { request, wakeUp, memory: [before, after] };
 }
