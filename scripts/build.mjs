@@ -52,6 +52,6 @@ writeFileSync(
   'dist/cjs/required.mjs',
   `import { createRequire } from 'node:module';
 const require = createRequire(import.meta.url);
-export const { ${exportsOf.get('index').join(', ')} } = require('./index.js');
+export const { ${exportsOf.get('index').join(', ')} } = require('./shared/core.js');
 `,
 );

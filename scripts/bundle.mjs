@@ -6,6 +6,7 @@ import path from 'node:path';
 import { rollup } from 'rollup';
 import ts from 'typescript';
 import { entryPoints, root } from './manifest.mjs';
+import { compactCore, eagerCore } from './quick-start.mjs';
 import { shortMessages } from './short-messages.mjs';
 import { shipSource, sparseMaps } from './source-maps.mjs';
 
@@ -16,8 +17,10 @@ const INLINED = new Map([
   // Installed, it is dozens of files, and takes ten times the room of its code.
   ['@rgrove/parse-xml', 'src/index.ts'],
 ]);
-/** Modules that must run before a package is imported. A bundle's imports run first, so each keeps its own file. */
-const AHEAD_OF_IMPORTS = ['decorators/earlier-polyfill'];
+/** It must run before the polyfill. A file's imports run first, so where the polyfill is imported it keeps its own file. */
+const AHEAD_OF_POLYFILL = 'decorators/earlier-polyfill';
+
+const POLYFILL = path.join(root, 'node_modules/reflect-metadata/ReflectLite.js');
 
 const lib = path.join(root, 'lib');
 const sourceOf = (module) => path.join(lib, `${module}.ts`);
@@ -47,6 +50,14 @@ const typescript = {
   },
 };
 
+/** Copies the polyfill into the core. To find it and skip its comments would be a tenth of a cold start. */
+const inlinedPolyfill = {
+  name: 'inlined-polyfill',
+  resolveId: (specifier) => (specifier === 'reflect-metadata/lite' ? POLYFILL : null),
+  // Its source is installed anyway, so the package needs no copy for the maps.
+  transform: (code, file) => (file === POLYFILL ? { code, map: { mappings: '' } } : null),
+};
+
 /** The command finds its own files by their paths, so each stays where it is. */
 const command = {
   name: 'command',
@@ -68,7 +79,7 @@ function coreChunks() {
       core = new Set(getModuleInfo(sourceOf('index')).importedIds);
       for (const each of core) for (const next of getModuleInfo(each).importedIds) core.add(next);
     }
-    if (AHEAD_OF_IMPORTS.map(sourceOf).includes(file)) return path.basename(file, '.ts');
+    if (file === sourceOf(AHEAD_OF_POLYFILL) && !core.has(POLYFILL)) return path.basename(file, '.ts');
     return core.has(file) ? 'core' : undefined;
   };
 }
@@ -124,10 +135,11 @@ async function write(folder, format, plugins, sourcemap) {
 
 /** Writes dist/cjs, dist/esm, dist/production and dist/source. Gives the names that each entry point exports, by its module. */
 export async function bundle() {
-  await write('cjs', 'cjs', [typescript, useClient, sparseMaps, command], true);
+  const forNode = [inlinedPolyfill, typescript, useClient, compactCore, eagerCore, sparseMaps, command];
+  await write('cjs', 'cjs', forNode, true);
   const chunks = await write('esm', 'esm', [typescript, useClient, sparseMaps], true);
   await write('production', 'esm', [shortMessages, typescript, useClient, minified], false);
-  for (const name of INLINED.keys())
+  for (const name of [...INLINED.keys(), 'reflect-metadata'])
     fs.cpSync(
       path.join(root, 'node_modules', name, 'LICENSE'),
       path.join(root, 'dist/source', name, 'LICENSE'),

@@ -20,7 +20,7 @@ function placeOf(phrase: string, text: string): [number, number] {
 
 describe("the package's files", () => {
   for (const name of entryPoints) {
-    const most = name === 'hsmith' ? 3 : 10;
+    const most = name === 'hsmith' ? 2 : 10;
     it(`are at most ${most} for ${name}`, () => {
       const program = `require('${name}'); console.log(Object.keys(require.cache).join('\\n'))`;
       const own = node(equipped(), '-e', program)
@@ -60,8 +60,29 @@ describe("the package's files", () => {
     for (const { file, code } of frames) expect(`${file} ${code}`).to.match(/\.ts (new )?[#\w.]+\(/);
   });
 
+  it('name each function of the core in a stack trace, with no source map', () => {
+    const program = `
+      import { AsynchronousHsm, defineMachine, from } from 'hsmith';
+      Error.stackTraceLimit = Infinity;
+      const Lamp = defineMachine().states('Off').events('press')
+        .transitions((m) => [from(m.Off).on(m.press).do(() => console.log(new Error().stack))]).build();
+      const hsm = new AsynchronousHsm(new Lamp());
+      await hsm.start();
+      await hsm.dispatch('press');`;
+    const stack = node(project({ 'main.js': program }, bare()), 'main.js');
+    const names = [...stack.matchAll(/at (\S+) .*core\.js/g)].map(([, name]) => name);
+    expect(names).to.include.members(['execute', 'AsynchronousHsm.dispatch']);
+    expect(names.filter((name) => /(^|[.#])\w\w?$/.test(name))).to.deep.equal([]);
+  });
+
+  it("keep the core's private members private and named, and its lines short", () => {
+    const core = read(dist(), 'cjs/shared/core.js');
+    expect(core).to.include('this.#slots');
+    expect(core.split('\n').filter((line) => line.length > 1000 || /[^\t -~]/.test(line.trim()))).to.be.empty;
+  });
+
   it('have the licences of the packages that are copied into them', () => {
-    for (const name of ['devalue', '@rgrove/parse-xml'])
+    for (const name of ['devalue', '@rgrove/parse-xml', 'reflect-metadata'])
       expect(read(dist(), 'source', name, 'LICENSE')).to.equal(read('node_modules', name, 'LICENSE'));
   });
 

@@ -4,7 +4,12 @@ import { compiled, printedBy } from './frameworks.js';
 import { observed } from './observed.js';
 import { fixtures } from './scratch.js';
 
-const POLYFILLS = ['@abraham/reflection', 'core-js/full/reflect/index.js', 'reflect-metadata'];
+const POLYFILLS = [
+  '@abraham/reflection',
+  'core-js/full/reflect/index.js',
+  'reflect-metadata',
+  'reflect-metadata/lite',
+];
 
 const ORDERS = {
   before: ['polyfill', 'hsmith', 'machines'],
