@@ -4,6 +4,7 @@ import { transform } from 'esbuild';
 import fs from 'node:fs';
 import path from 'node:path';
 import { rollup } from 'rollup';
+import { minify } from 'terser';
 import ts from 'typescript';
 import { entryPoints, root } from './manifest.mjs';
 import { compactCore, eagerCore } from './quick-start.mjs';
@@ -92,15 +93,16 @@ const useClient = {
   },
 };
 
-/** Keeps the annotations that tree shaking needs, which esbuild drops along with white space. */
+/** Also drops what only the long messages needed. It keeps the annotations that tree shaking goes by. */
 const minified = {
   name: 'minified',
   async renderChunk(source) {
-    const { code } = await transform(source, {
-      minifyIdentifiers: true,
-      minifySyntax: true,
-      target: 'es2022',
-      supported: { 'class-static-blocks': false },
+    const { code } = await minify(source, {
+      module: true,
+      ecma: 2020,
+      // A function that was moved into its caller would be made anew at each call.
+      compress: { inline: false, reduce_funcs: false, pure_getters: false, directives: false, passes: 2 },
+      format: { preserve_annotations: true, semicolons: false },
     });
     return code;
   },

@@ -72,8 +72,9 @@ export const eagerCore = {
     const code = new MagicString(source);
     for (const { type, id, start, end } of statements) {
       if (type !== 'FunctionDeclaration' || !used.has(end)) continue;
-      code.prependRight(start, `\nconst ${id.name}=(`).remove(id.start, id.end).appendLeft(end, ');');
-      // A declaration is hoisted, and a constant is not.
+      // With `const`, each call would check that the function is defined by then, and dispatch would be slower.
+      code.prependRight(start, `\nvar ${id.name}=(`).remove(id.start, id.end).appendLeft(end, ');');
+      // To the top, since the declaration was hoisted.
       code.move(start, end, useStrict.end);
     }
     return { code: code.toString(), map: code.generateMap({ hires: true }) };
