@@ -7,7 +7,7 @@ import { attach, children } from '../executors/children/children.js';
 import { hostOf, hostOfMachine, type Host } from '../host/index.js';
 import { soundChartOf } from '../reader/chart-of.js';
 import { charts } from '../reader/read-chart.js';
-import { standInChart, type StandIns } from '../testing/stand-in.js';
+import { isLeaf, standInChart, type StandIns } from '../testing/stand-in.js';
 import type { Subject } from './subject.js';
 
 const SUPPOSED_MS = 3000;
@@ -89,7 +89,7 @@ function simulatedClassOf(
     });
   });
   // The stand-in's own entry action, which only a search needs, would be drawn in every simple state.
-  for (const { entry } of chart.states) if (entry[0]?.method?.index === -1) entry.shift();
+  for (const state of chart.states.filter(isLeaf)) Object.assign(state, { entry: state.entry.slice(1) });
   return Simulation;
 }
 

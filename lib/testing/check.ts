@@ -7,7 +7,7 @@ import { withChildCharts } from './family.js';
 import { FINDING_KINDS, requireKinds, type Finding } from './finding.js';
 import { Model } from './model.js';
 import { pathTo, printPath } from './path.js';
-import { Reachability } from './reachability.js';
+import { reachOf, type Reach } from './reachability.js';
 import { labelOf } from './table.js';
 import { deadEnds, endlessDeferrals } from './traps.js';
 import { unusedMembers } from './unused.js';
@@ -24,7 +24,7 @@ interface Bound {
   readonly option: string;
 }
 
-function loops(chart: Chart, reachability: Reachability): Finding[] {
+function loops(chart: Chart, reachability: Reach): Finding[] {
   return [...reachability.loops].map(([first, edge]) => {
     const rows = [...new Set(edge.outcome.loop)].map((row) => `"${labelOf(row)}"`).join(', ');
     const path = pathTo(chart, edge);
@@ -33,31 +33,38 @@ function loops(chart: Chart, reachability: Reachability): Finding[] {
   });
 }
 
-function leftOpen({ complete, limits, states, rows }: Reachability, { maxSteps, option }: Bound): Finding[] {
+function leftOpen({ complete, limits, states, rows }: Reach, { maxSteps, option }: Bound): Finding[] {
+  if (complete) return [];
   const open = [
     ...[...limits.states].filter((state) => !states.has(state)).map(({ id }) => id),
     ...[...limits.rows]
       .filter((row) => !rows.has(row) && !isPrecaution(row))
       .map((row) => `"${labelOf(row)}"`),
   ];
-  if (complete || open.length === 0) return [];
+  if (open.length === 0) return [];
   const names =
     open.slice(0, 10).join(', ') + (open.length > 10 ? ` and ${String(open.length - 10)} more` : '');
   const message = `${String(maxSteps)} steps neither reached nor ruled out ${names}. Raise ${option}, or check the sub-machines one by one.`;
   return [{ kind: 'inconclusive', message }];
 }
 
+/** The items that are among `some`, and the rest. */
+function split<T>(all: readonly T[], some: ReadonlySet<T>): [readonly T[], readonly T[]] {
+  if (some.size === all.length) return [all, []];
+  return [all.filter((each) => some.has(each)), all.filter((each) => !some.has(each))];
+}
+
 function findingsIn(original: Chart, family: readonly Chart[], bound: Bound): Finding[] {
   const model = new Model(original, { lateCompletions: true });
   const { chart } = model;
-  const reachability = new Reachability(model, bound.maxSteps);
+  const reachability = reachOf(model, bound.maxSteps);
   // A search that was cut short proves nothing absent, so only what the table rules out counts then.
   const { states, rows } = reachability.complete ? reachability : reachability.limits;
-  const reached = chart.states.filter((state) => states.has(state));
-  const live = chart.rows.filter((row) => rows.has(row));
-  const dead = chart.rows.filter((row) => states.has(row.source) && !rows.has(row));
-  const unreachable = chart.states
-    .filter((state) => !states.has(state) && states.has(state.parent))
+  const [reached, unreached] = split(chart.states, states);
+  const [live, untaken] = split(chart.rows, rows);
+  const dead = untaken.filter((row) => states.has(row.source));
+  const unreachable = unreached
+    .filter((state) => states.has(state.parent))
     .map(({ id }): Finding => {
       const message = `${id} can never be entered. Add a row that leads to it, or remove it.`;
       return { kind: 'unreachable-state', state: id, message };

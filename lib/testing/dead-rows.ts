@@ -27,6 +27,7 @@ export function isPrecaution(row: RowNode): boolean {
 
 /** Findings for `rows`, of states that can be reached. `live` are all that may fire. */
 export function deadRows(original: Chart, rows: readonly RowNode[], live: readonly RowNode[]): Finding[] {
+  if (rows.length === 0) return [];
   // The rows that were written as one, with several sources, share their list of guards.
   const written = new Set(live.map((row) => row.conditions));
   return rows.flatMap((row): Finding[] => {

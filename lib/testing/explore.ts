@@ -13,7 +13,7 @@ export interface SearchOptions {
 /** A situation, and the step by which it was first reached. */
 export interface Place {
   readonly situation: Situation;
-  readonly arrival?: Edge;
+  readonly arrival?: Edge | undefined;
   /** Whether all its outcomes have been tried. */
   explored: boolean;
 }
@@ -37,6 +37,8 @@ export interface Search {
   readonly maxSteps: number;
   /** How many outcomes of one input are tried. By default, all. */
   readonly maxOutcomes?: number;
+  /** Whether to forget how each place was reached, which is most of what a search would keep. */
+  readonly forgetsPaths?: boolean;
   /** Is told of each step, and where it led. Only a place for which it says yes is explored in turn. */
   visit(edge: Edge, to: Place | undefined): boolean;
   /** Whether the question is answered. */
@@ -62,7 +64,8 @@ export function explore(model: Model, search: Search): Place[] {
         const edge = { from, outcome };
         const key = outcome.next ? view.keyOf(outcome.next) : '';
         const old = known.get(key);
-        const to = old ?? (outcome.next && { situation: outcome.next, arrival: edge, explored: false });
+        const arrival = search.forgetsPaths ? undefined : edge;
+        const to = old ?? (outcome.next && { situation: outcome.next, arrival, explored: false });
         if (search.visit(edge, to) && to && !old) {
           known.set(key, to);
           places.push(to);

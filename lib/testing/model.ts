@@ -25,6 +25,10 @@ export interface Outcome {
 }
 
 const FAILURE = new Error('supposed');
+const NONE: readonly never[] = [];
+
+/** A search keeps most outcomes, and an array that has been pushed to has room for sixteen more items. */
+const compact = <T>(list: readonly T[]): readonly T[] => (list.length > 0 ? list.slice() : NONE);
 
 /** A machine without its code and its data. */
 export class Model {
@@ -34,7 +38,8 @@ export class Model {
   /** How many steps it has run. */
   steps = 0;
   readonly #simulator: Simulator;
-  readonly #rowNumbers: Map<RowNode, number>;
+  /** Rows are numbered as they are met. */
+  readonly #rowNumbers = new Map<RowNode, number>();
   /** The guards, each with the answer that refuses the first row that has it. */
   readonly #refusals = new Map<Method, boolean>();
   #steering: Steering = {};
@@ -56,7 +61,6 @@ export class Model {
     }));
     this.#simulator = new Simulator(chart);
     this.idle = { cells: chart.blankCells, pending: [], running: [], status: 'idle' };
-    this.#rowNumbers = new Map(chart.rows.map((row, index) => [row, index]));
     this.inputs = new Inputs(chart, original, lateCompletions);
     for (const { conditions } of chart.rows.toReversed())
       for (const { guard, expected } of conditions) this.#refusals.set(guard, !expected);
@@ -112,12 +116,12 @@ export class Model {
     const round = endless ? taken.slice(taken.length >> 1) : attempt.round;
     return {
       input,
-      calls: attempt.calls,
-      rows: taken,
-      passed: attempt.passed,
+      calls: compact(attempt.calls),
+      rows: compact(taken),
+      passed: compact(attempt.passed),
       next: attempt.cut || endless || unheard ? undefined : this.#situation(),
-      choices: attempt.choices,
-      choicesBefore: attempt.choicesBefore,
+      choices: compact(attempt.choices),
+      choicesBefore: compact(attempt.choicesBefore),
       round,
       loop: endless || attempt.endless ? round : undefined,
     };
@@ -133,7 +137,12 @@ export class Model {
     const running = this.#running.filter(
       ({ state }) => status === 'running' && state && isActive(cells, state),
     );
-    return { cells, status, pending: inOrder(this.#simulator.pending), running: inOrder(running) };
+    return {
+      cells,
+      status,
+      pending: compact(inOrder(this.#simulator.pending)),
+      running: compact(inOrder(running)),
+    };
   }
 
   #spawned(channel: ChildChannel, maker: Method): void {
@@ -187,6 +196,11 @@ export class Model {
     );
   }
 
+  #numberOf(row: RowNode): number {
+    if (!this.#rowNumbers.has(row)) this.#rowNumbers.set(row, this.#rowNumbers.size);
+    return this.#rowNumbers.get(row) as number;
+  }
+
   /** Guards can keep a step going for ever, so an attempt ends where one has been before. */
   #cutIfKnown(step: StepView): void {
     const attempt = this.#attempt;
@@ -198,7 +212,7 @@ export class Model {
       attempt.failures,
       step.outlook,
       // With the rows in it, a row that only goes round is still part of a step that ends.
-      [...new Set(taken)].map((row) => this.#rowNumbers.get(row)).sort(),
+      [...new Set(taken)].map((row) => this.#numberOf(row)).sort(),
     ].join('|');
     const mark = attempt.marks.get(point);
     attempt.marks.set(point, { calls: attempt.calls.length, actions: attempt.actions, rows: taken.length });

@@ -7,17 +7,23 @@ import { outerLimits, type Limits } from './limits.js';
 import type { Model } from './model.js';
 import { pursue } from './pursuit.js';
 import { walkAtRandom } from './random-walk.js';
+import { addWithAncestors } from './table.js';
 
 /** Machines that take no more steps than this are simply explored to the end. */
 const SMALL = 3000;
 
+/** Without regions nothing multiplies a machine's situations, so a step or two for each row is likely to be all. */
+function stepsIfSmall({ chart }: Model, maxSteps: number): number {
+  return Math.max(SMALL, chart.top.width > 1 ? 0 : Math.min(2 * chart.rows.length, maxSteps / 2));
+}
+
 /** What a model's machine can do. */
 export class Reachability {
-  /** What has not been ruled out. */
-  limits: Limits;
   /** The states that were entered, and the rows that were taken. */
   readonly states = new Set<StateNode>();
   readonly rows = new Set<RowNode>();
+  /** What has not been ruled out. */
+  limits: Limits = { states: this.states, rows: this.rows };
   /** For each row, a step that takes it and comes to an end. */
   readonly witnesses = new Map<RowNode, Edge>();
   /** The steps that never end, by the first row of their loop. */
@@ -28,17 +34,18 @@ export class Reachability {
   /** The steps that entered a state or took a row for the first time. */
   readonly #leads: Edge[] = [];
   /** The states and rows within the limits that have been neither found nor searched for to the end. */
-  readonly #open: Set<StateNode | RowNode>;
+  readonly #open = new Set<StateNode | RowNode>();
   readonly #ruledOut = new Set<StateNode | RowNode>();
 
-  constructor(model: Model, maxSteps: number, small = SMALL) {
+  constructor(model: Model, maxSteps: number, small = stepsIfSmall(model, maxSteps)) {
     this.#model = model;
-    this.limits = outerLimits(model);
-    this.#open = new Set([...this.limits.rows, ...this.limits.states]);
     const left = (): number => maxSteps - model.steps;
     const isOver = (): boolean => this.#open.size === 0;
     this.complete = this.#exploreAll(Math.min(small, maxSteps), () => false);
     if (this.complete) return;
+    this.limits = outerLimits(model);
+    for (const row of this.limits.rows) if (!this.witnesses.has(row)) this.#open.add(row);
+    for (const state of this.limits.states) if (!this.states.has(state)) this.#open.add(state);
     // From the cheapest way to the dearest. Each but the first leaves steps for those after it.
     const stages = [
       () => this.#pursue(left(), 2, 2),
@@ -182,4 +189,29 @@ export class Reachability {
     const first = loop && chart.rows.find((row) => loop.includes(row));
     if (first && !this.loops.has(first)) this.loops.set(first, edge);
   }
+}
+
+/** What `check` needs to know of a machine. */
+export type Reach = Pick<Reachability, 'states' | 'rows' | 'loops' | 'limits' | 'complete'>;
+
+/**
+ * As `new Reachability`, without the way to each row. Most machines are searched to the end and have no endless
+ * step, so that no path is ever asked for. Any other is searched anew.
+ */
+export function reachOf(model: Model, maxSteps: number): Reach {
+  const [states, rows] = [new Set<StateNode>(), new Set<RowNode>()];
+  let hasLoop = false;
+  const visit = ({ outcome }: Edge): boolean => {
+    for (const cells of outcome.passed)
+      for (const leaf of activeLeaves(model.chart, cells)) addWithAncestors(states, leaf);
+    for (const row of outcome.rows) rows.add(row);
+    hasLoop ||= outcome.loop !== undefined;
+    return true;
+  };
+  const small = Math.min(stepsIfSmall(model, maxSteps), maxSteps);
+  const places = explore(model, { maxSteps: small, forgetsPaths: true, visit, isOver: () => hasLoop });
+  if (!hasLoop && places.every(({ explored }) => explored))
+    return { states, rows, loops: new Map(), limits: { states, rows }, complete: true };
+  model.steps = 0;
+  return new Reachability(model, maxSteps);
 }

@@ -65,11 +65,14 @@ function unusedEvents(chart: Chart, heard: ReadonlySet<string>): Finding[] {
 }
 
 function unusedMethods(chart: Chart): Finding[] {
+  // A function that is written in the table is in use.
+  const declared = chart.methods.filter(({ property }) => property !== undefined);
+  if (declared.length === 0) return [];
   const memberOf = ({ owner, property }: Method): Member | undefined =>
     declarationOf(chart.mountings[owner].type, property);
   // By declaration, so that a class that is mounted twice is judged once, by all its mountings.
   const settled = new Set([...new Set(methodsInUse(chart))].map(memberOf));
-  return chart.methods.flatMap((method) => {
+  return declared.flatMap((method) => {
     const member = memberOf(method);
     if (!member || settled.has(member)) return [];
     settled.add(member);
