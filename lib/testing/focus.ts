@@ -4,6 +4,7 @@ import { isActive, leafIn, type Cells } from '../chart/chart.js';
 import {
   contains,
   type ChildChannel,
+  type EventKind,
   type EventNode,
   type Method,
   type RowNode,
@@ -11,10 +12,13 @@ import {
   type Task,
 } from '../chart/nodes.js';
 import type { Steering } from './attempt.js';
-import { explore, type Edge, type View } from './explore.js';
+import { explore, type Edge, type Place, type View } from './explore.js';
 import { ringsBefore, type Input, type Situation } from './inputs.js';
-import type { Model } from './model.js';
+import type { Model, Outcome } from './model.js';
 import { canBeTogether, hears } from './table.js';
+
+/** The triggers that are not used up by a transition that is abandoned, as a time-out or a completion is. */
+const REPEATABLE: readonly EventKind[] = ['signal', 'any', 'tick', 'error'];
 
 /** Whether `other`, selected for the same event, can keep `row` from being taken. */
 function canPreempt(other: RowNode, row: RowNode): boolean {
@@ -41,8 +45,8 @@ export class Focus implements View, Steering {
 
   constructor(model: Model, goal: RowNode | StateNode) {
     this.#model = model;
-    // A failure anywhere abandons the transitions of all regions, and a raised event may come from any.
-    this.#isClosed = model.chart.error.sources.length === 0 && !model.inputs.hasRaisedSignals;
+    // A raised event may come from any region.
+    this.#isClosed = !model.inputs.hasRaisedSignals;
     for (const row of model.chart.rows) {
       for (const key of row.domain ? [row.domain, ...row.events] : row.events)
         this.#outside.set(key, (this.#outside.get(key) ?? new Set()).add(row));
@@ -61,9 +65,11 @@ export class Focus implements View, Steering {
     const [root] = model.chart.states;
     for (;;) {
       const strays: RowNode[] = [];
+      const taken = new Set<RowNode>();
       const visit = (edge: Edge): boolean => {
-        const { round = [], next } = edge.outcome;
+        const { round = [], next, rows } = edge.outcome;
         note(edge);
+        for (const row of rows) taken.add(row);
         // A loop outside the focus keeps the step from ending, though other answers might have ended it.
         strays.push(...round.filter((row) => !this.rows.has(row)));
         // With other regions not final, the machine would have gone on.
@@ -77,7 +83,10 @@ export class Focus implements View, Steering {
         isOver: () => strays.length > 0 || isOver(),
       };
       const places = explore(model, search);
-      if (strays.length === 0) return this.#isClosed && places.every(({ explored }) => explored);
+      if (strays.length === 0) {
+        const isAll = this.#isClosed && places.every(({ explored }) => explored);
+        return isAll && this.#isProofAgainstFailures(places, taken, limit);
+      }
       this.#widen(strays);
     }
   }
@@ -116,7 +125,31 @@ export class Focus implements View, Steering {
   }
 
   decides(row: RowNode): boolean {
-    return this.#isClosed && this.rows.has(row);
+    return this.#isClosed && this.rows.has(row) && this.#model.chart.error.sources.length === 0;
+  }
+
+  /**
+   * A failure in any region abandons the transitions of all, and may come in any situation. To a focus that only
+   * waits for events, an abandoned one is as if it had never been sent. So it is enough that an error, offered
+   * at each place, leads to nothing new.
+   */
+  #isProofAgainstFailures(places: readonly Place[], taken: ReadonlySet<RowNode>, limit: number): boolean {
+    const model = this.#model;
+    const { error } = model.chart;
+    if (error.sources.length === 0) return true;
+    if (![...this.rows].every(({ events }) => events.every(({ kind }) => REPEATABLE.includes(kind))))
+      return false;
+    if (!this.#hearsErrors) return true;
+    const keys = new Set(places.map(({ situation }) => this.keyOf(situation)));
+    const isKnown = ({ rows, round, next }: Outcome): boolean =>
+      !round &&
+      rows.every((row) => taken.has(row) || !this.rows.has(row)) &&
+      (!next || keys.has(this.keyOf(next)));
+    for (const { situation } of places.filter((place) => place.situation.status === 'running')) {
+      for (const outcome of model.outcomesOf(situation, { event: error }, this))
+        if (model.steps > limit || !isKnown(outcome)) return false;
+    }
+    return true;
   }
 
   /** The lanes of a state, which begin at the cell `first`, with each leaf replaced by what the focus sees of it. */

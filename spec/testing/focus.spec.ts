@@ -14,6 +14,7 @@ import {
   type MachineClass,
   type TableItem,
 } from 'hsmith';
+import { check } from 'hsmith/testing';
 import { activeLeaves } from '../../lib/chart/chart.js';
 import type { RowNode, StateNode } from '../../lib/chart/nodes.js';
 import { soundChartOf } from '../../lib/reader/chart-of.js';
@@ -28,10 +29,11 @@ import { machine, names } from './machines.js';
 
 const seed = Number(process.env.PROPERTY_SEED ?? 15);
 const scale = Number(process.env.PROPERTY_SCALE ?? 1);
+const hot = () => true;
 const Child = machine('On Off!', 'news', (m) => [from(m.On).on(m.news).to(m.Off)]);
 
 /** Three regions that mostly keep to themselves, and now and then share an event or a guard, or leave. */
-function looseRegions(numbers: readonly number[]): MachineClass {
+function looseRegions(numbers: readonly number[], { failing = false } = {}): MachineClass {
   let next = 0;
   const draw = (sides: number) => numbers[next++ % numbers.length] % sides;
   const pick = <T>(items: readonly T[]) => items[draw(items.length)];
@@ -57,6 +59,7 @@ function looseRegions(numbers: readonly number[]): MachineClass {
     const holdsStates = source === 'P' || regions.includes(source);
     let row = pick([
       ...[own, own, own, own],
+      ...(failing ? [...Array<typeof own>(12).fill(own), () => start.onError(), () => start.onError()] : []),
       () => start.on(m[pick(events)]),
       () => start.on(pick([m.x, tick, anyEvent])),
       () => (draw(4) === 0 ? start : start.when(() => true)),
@@ -64,6 +67,7 @@ function looseRegions(numbers: readonly number[]): MachineClass {
       () => pick([start.after(pick([1, 2, 3])), start.onDone(m.kid), start.on(m.kid.news)]),
     ])();
     if (draw(4) === 0) row = row[pick(['when', 'unless'])](pick(guards));
+    if (failing && draw(3) === 0) row = row.do(() => {});
     if (region && draw(7) > 0) return draw(9) === 0 ? row : row.to(m[pick(leavesOf(region))]).local();
     const far = [...outside, ...leavesOf(pick(regions))].map((name) => m[name]);
     return row.to(pick([...far, history(m[pick(regions)]), isRoot ? m : deepHistory(m.P)]));
@@ -73,6 +77,13 @@ function looseRegions(numbers: readonly number[]): MachineClass {
     within(m[pick([...regions, ...leavesOf('R1')])]).run(m.kid),
     ...(draw(4) === 0 ? [within(m[pick(leavesOf(pick(regions)))]).defer(m[pick(events)])] : []),
     ...outside.map((name) => rowOf(m, name)),
+    ...(failing && !isRoot
+      ? [
+          from(m.P)
+            .onError()
+            .to(pick([m.Out, m.Far, deepHistory(m.P)])),
+        ]
+      : []),
     ...regions.flatMap((region) => [
       within(m[region]).contains(...leavesOf(region).map((name) => m[name])),
       ...[...leavesOf(region), ...leavesOf(region), region]
@@ -134,6 +145,53 @@ describe('a search of regions apart finds just what a search of all their combin
       .sample(numbers, { seed, numRuns: 80 * scale })
       .map((each) => compare(looseRegions(each)));
     expect(proofs.filter(Boolean).length).to.be.above(20);
+  });
+
+  it('in such regions with onError rows', () => {
+    const numbers = fc.noBias(fc.array(fc.nat(2519), { minLength: 250, maxLength: 250 }));
+    const proofs = fc
+      .sample(numbers, { seed, numRuns: 40 * scale })
+      .map((each) => compare(looseRegions(each, { failing: true })));
+    expect(proofs.filter(Boolean).length).to.be.above(5);
+  });
+
+  it('so that check decides many regions under one onError row', () => {
+    const ids = names('R', 16);
+    const states = ids.map((id) => `${id} ${id}a ${id}b`).join(' ');
+    const type = machine(`P Failed ${states} Never`, `retry ${ids.map((id) => `e${id}`).join(' ')}`, (m) => [
+      within(m.P).regions(...ids.map((id) => m[id])),
+      ...ids.flatMap((id) => [
+        within(m[id]).contains(m[`${id}a`], m[`${id}b`], ...(id === 'R0' ? [m.Never] : [])),
+        from(m[`${id}a`])
+          .on(m[`e${id}`])
+          .do(() => {})
+          .to(m[`${id}b`]),
+        from(m[`${id}b`]).on(m[`e${id}`]).to(m[`${id}a`]),
+      ]),
+      // Whenever the guard lets the row of R0 through, an inner row comes first.
+      from(m.R0a).on(m.retry),
+      from(m.R0b).on(m.retry).when(hot),
+      from(m.R0).on(m.retry).when(hot).to(m.Never).local(),
+      from(m.P).onError().to(m.Failed),
+      from(m.Failed).on(m.retry).to(m.P),
+    ]);
+    expect(check(type).map(({ kind, state }) => `${kind} ${state}`)).to.deep.equal([
+      'unreachable-state Never',
+      'unreachable-row R0',
+    ]);
+  });
+
+  it('where a failure can come only after some steps of another region', () => {
+    const type = machine('P Out A A1 A2 B', 'a go', (m) => [
+      within(m.P).regions(m.A, m.B),
+      within(m.A).contains(m.A1, m.A2),
+      from(m.A1).on(m.a).to(m.A2),
+      from(m.A2)
+        .on(m.go)
+        .do(() => {}),
+      from(m.P).onError().to(m.Out),
+    ]);
+    expect(compare(type)).to.be.a('number');
   });
 
   const ties: Record<string, (m: any) => TableItem[]> = {
