@@ -1,5 +1,5 @@
 // From a file's name to the one machine that is meant.
-import { statSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { HsmDefinition, isMachineClass, type MachineClass } from '../decorators/definition.js';
 import { HsmError } from '../errors/hsm-error.js';
 import { suggest } from '../errors/nearest.js';
@@ -17,8 +17,22 @@ interface Candidate {
   readonly type: MachineClass;
 }
 
+/** The start of a file, without the zeros that UTF-16 puts between letters. */
+function headOf(file: string): string {
+  const bytes = Buffer.alloc(16_384);
+  const handle = openSync(file, 'r');
+  try {
+    return bytes.toString('latin1', 0, readSync(handle, bytes)).replaceAll('\0', '');
+  } finally {
+    closeSync(handle);
+  }
+}
+
+/** Tools have extensions of their own, so a file that is no module is also known by how it begins. */
 export function isScxml(file: string): boolean {
-  return /\.(a?scxml|xml)$/i.test(file);
+  if (/\.(a?scxml|xml)$/i.test(file)) return true;
+  if (SCRIPT.test(file) || !statSync(file, { throwIfNoEntry: false })?.isFile()) return false;
+  return /^[\s\xbb\xbf\xef\xfe\xff]*(<[^]*)?<(\w+:)?scxml[\s>]/.test(headOf(file));
 }
 
 function candidatesIn(exported: unknown): Candidate[] {
@@ -58,6 +72,18 @@ function isPartOf(part: MachineClass, whole: MachineClass): boolean {
   );
 }
 
+/** A sub-machine whose field lacks its mark looks like a machine of its own, and its parent's faults say so. */
+function severalMachines(file: string, roots: readonly Candidate[]): HsmError {
+  const names = roots.map(({ name }) => name).join(', ');
+  const faults = roots.flatMap(({ name, type }) =>
+    [...chartOfClass(type).faults].map((fault) => `\n- ${name}: ${fault}`),
+  );
+  return new HsmError(
+    'SEVERAL_MACHINES',
+    `${file} exports several machines: ${names}. Choose one with --export NAME. If one is a sub-machine of another, mark its field @State({ machine }).${faults.join('')}`,
+  );
+}
+
 function choose(file: string, exported: unknown, wanted: string | undefined): Subject {
   const all = candidatesIn(exported);
   if (all.length === 0) {
@@ -80,11 +106,7 @@ function choose(file: string, exported: unknown, wanted: string | undefined): Su
   );
   const preferred = roots.find(({ name }) => name === 'default') ?? roots[0];
   if (preferred.name !== 'default' && roots.some(({ type }) => type !== preferred.type)) {
-    const names = roots.map(({ name }) => name).join(', ');
-    throw new HsmError(
-      'SEVERAL_MACHINES',
-      `${file} exports several machines: ${names}. Choose one with --export NAME.`,
-    );
+    throw severalMachines(file, roots);
   }
   const instance = roots.find(({ type, subject }) => type === preferred.type && subject !== type);
   return (instance ?? preferred).subject;

@@ -1,7 +1,7 @@
 // An element's attributes against its rule, so that none is dropped in silence.
 import { editDistance } from '../errors/nearest.js';
 import { faultAt, type Departures } from './departures.js';
-import { EXECUTABLE, RULES } from './grammar.js';
+import { RULES, STATES } from './grammar.js';
 import { withAttributes, wordsOf, type Element } from './xml.js';
 
 /** By a real attribute, what else people write for it. */
@@ -11,6 +11,11 @@ const OTHER_WORDS: Readonly<Partial<Record<string, string>>> = {
   initial: 'init',
   location: 'loc',
 };
+
+/** Whether an attribute decides which states and transitions there are. */
+function isStructural({ name }: Element, attribute: string): boolean {
+  return attribute === 'initial' || [...STATES, 'history', 'transition'].includes(name);
+}
 
 const REAL = new Map(
   Object.entries(RULES).map(([name, { has, needs, either = [], choices = {} }]) => [
@@ -34,8 +39,8 @@ function readUnknown(element: Element, key: string, departures: Departures): Ele
     return element;
   }
   const fix = `Did you mean "${meant}"?`;
-  // An action's attribute in the wrong case, such as sendId, changes no state or transition in a drawing.
-  if (key.toLowerCase() !== meant || !wordsOf(EXECUTABLE).includes(name))
+  // Any other attribute in the wrong case, such as sendId, changes no state or transition in a drawing.
+  if (key.toLowerCase() !== meant || isStructural(element, meant))
     throw faultAt(element, `${problem} ${fix}`);
   departures.guess(element, { problem, fix, reading: `It is read as "${meant}".` });
   return withAttributes(element, { [key]: undefined, [meant]: attributes[key] });

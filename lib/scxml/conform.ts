@@ -35,7 +35,16 @@ function readForeign(parent: Element, child: Element, departures: Departures): E
     );
     return [{ ...child, name: CUSTOM_ACTION }];
   }
-  if (!mayHold(parent, 'state') || !leadsSomewhere(child)) return [];
+  if (!mayHold(parent, 'state')) return [];
+  if (!leadsSomewhere(child)) {
+    if (
+      !descendantsOf(child).some((each) => each.namespace === parent.namespace && STATES.includes(each.name))
+    )
+      return [];
+    departures.warn(child, `<${child.tag}> belongs to another tool. It is left out, with the states in it.`);
+    departures.isPartial = true;
+    return [];
+  }
   if (departures.purpose === 'drawing') return readChild(parent, asTransition(child, departures), departures);
   departures.warn(child, `<${child.tag}> has a target, but is no <transition>. It is ignored.`);
   return [];
@@ -129,6 +138,17 @@ function readElement(written: Element, departures: Departures): Element {
   return name === 'state' || name === 'parallel' ? withoutLeftovers(read, departures) : read;
 }
 
+/** A file of variables or scripts for other charts to include has no state to be in. */
+function withSomeState(root: Element, departures: Departures): Element {
+  if (root.children.length === 0 || childrenNamed(root, ...STATES).length > 0) return root;
+  departures.guess(root, {
+    problem: 'it has no states.',
+    fix: 'Add a <state>.',
+    reading: 'It is drawn with one that is final.',
+  });
+  return { ...root, children: [...root.children, { ...root, name: 'final', attributes: {}, children: [] }] };
+}
+
 function checkDataModel(all: readonly Element[], departures: Departures): void {
   const [root] = all;
   const { datamodel = 'null' } = root.attributes;
@@ -151,7 +171,7 @@ function checkDataModel(all: readonly Element[], departures: Departures): void {
 /** Checks a document against the grammar, and gives its elements in order, leaving out those that are data. */
 export function conform(written: Element, includer: Includer, departures: Departures): Element[] {
   const whole = includer.expand(asRoot(written, departures));
-  const all = elementsOf(conformIds(readElement(whole, departures), departures));
+  const all = elementsOf(withSomeState(conformIds(readElement(whole, departures), departures), departures));
   checkDataModel(all, departures);
   return all;
 }

@@ -1,7 +1,14 @@
 // What the working drafts and other tools write, in the terms of SCXML 1.0.
 import { faultAt, type Departures } from './departures.js';
 import { STATES } from './grammar.js';
-import { SCXML_NAMESPACE, childrenNamed, withAttributes, wordsOf, type Element } from './xml.js';
+import {
+  SCXML_NAMESPACE,
+  childrenNamed,
+  descendantsOf,
+  withAttributes,
+  wordsOf,
+  type Element,
+} from './xml.js';
 
 /** Each `<target>` of a transition repeats the actions that they share. */
 const MAX_OUTCOMES = 100;
@@ -14,7 +21,21 @@ export function isEditorMarkup({ name, namespace }: Element): boolean {
   return namespace.endsWith('/scxml-ext') || EDITOR_ELEMENT.test(name);
 }
 
-/** The root as an `<scxml>`. It may be a dialect's, or a state that is meant to be included elsewhere. */
+/** The one chart inside another kind of document, such as a tool's project file. */
+function wrappedChart(root: Element, departures: Departures, fix: string): Element {
+  const [first, ...others] = descendantsOf(root).filter(({ name }) => name === 'scxml');
+  const invoked = new Set(first && descendantsOf(first));
+  if (!first || !others.every((other) => invoked.has(other)))
+    throw faultAt(root, `this is not SCXML. ${fix}`);
+  departures.guess(root, {
+    problem: 'this is not SCXML.',
+    fix,
+    reading: `Only the chart on line ${String(first.line)} is read.`,
+  });
+  return first;
+}
+
+/** The root as an `<scxml>`. It may be a dialect's, a wrapper around one chart, or a state that is meant to be included elsewhere. */
 export function asRoot(root: Element, departures: Departures): Element {
   const { name, tag, namespace } = root;
   const fix = `The root must be <scxml xmlns="${SCXML_NAMESPACE}">.`;
@@ -24,7 +45,7 @@ export function asRoot(root: Element, departures: Departures): Element {
     departures.guess(root, { problem, fix, reading: 'It is read as if it were.' });
     return { ...root, name: 'scxml' };
   }
-  if (!STATES.includes(name)) throw faultAt(root, `this is not SCXML. ${fix}`);
+  if (!STATES.includes(name)) return asRoot(wrappedChart(root, departures, fix), departures);
   departures.guess(root, {
     problem: `<${tag}> is only a part of a chart.`,
     fix,
@@ -34,7 +55,7 @@ export function asRoot(root: Element, departures: Departures): Element {
   return { ...root, name: 'scxml', attributes: {}, children: [root] };
 }
 
-/** Rewrites `initialstate` and `<state final>`, which mean only one thing and so may also run. */
+/** Rewrites `initialstate` and `<state final>`, which mean only one thing and so may also run, and `<state name>`. */
 export function withoutDraftAttributes(written: Element, departures: Departures): Element {
   let element = written;
   const { name, attributes } = written;
@@ -42,6 +63,15 @@ export function withoutDraftAttributes(written: Element, departures: Departures)
   if (key && (name === 'scxml' || name === 'state') && !attributes.initial) {
     departures.warn(element, `${key} is from a draft of SCXML. It is read as initial.`);
     element = withAttributes(element, { [key]: undefined, initial: attributes[key] });
+  }
+  if (
+    STATES.includes(name) &&
+    attributes.name &&
+    attributes.id === undefined &&
+    departures.purpose === 'drawing'
+  ) {
+    departures.warn(element, `<${name}> has a name and no id. The name is read as its id.`, `${name} name`);
+    element = withAttributes(element, { name: undefined, id: attributes.name });
   }
   const final = attributes.final?.trim().toLowerCase();
   if (name !== 'state' || (final !== 'true' && final !== 'false')) return element;

@@ -3,16 +3,16 @@ import { readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
-import { faultAt, type Place } from './departures.js';
+import { faultAt, type Departures, type Place } from './departures.js';
 import { MAX_SIZE, decode, tooLarge } from './xml.js';
 
 /** The text of a regular file within the limit of size. */
-export function readText(file: string): string {
+export function readText(file: string, departures?: Departures): string {
   try {
     const stats = statSync(file);
     if (!stats.isFile()) throw new Error('it is not a file');
     if (stats.size > MAX_SIZE) throw tooLarge(file);
-    return decode(readFileSync(file), file);
+    return decode(readFileSync(file), file, departures);
   } catch (cause) {
     if (cause instanceof HsmError) throw cause;
     throw new HsmError('SCXML_UNREADABLE', `${file} cannot be read (${reasonOf(cause)}). Check the path.`, {

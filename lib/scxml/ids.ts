@@ -75,10 +75,32 @@ class Ids {
   }
 
   #resolveAll(site: Element, list: string): string {
-    const ids = idsIn(list, this.#bearers);
+    const ids = this.#withoutCommas(site, idsIn(list, this.#bearers));
     if (ids.some((id) => id.includes(' ')))
       this.#departures.warn(site, `"${ids[0]}" has a space. It is read as one id.`);
     return ids.map((id) => this.#resolve(site, id)).join(' ');
+  }
+
+  #withoutCommas(site: Element, ids: string[]): string[] {
+    const departures = this.#departures;
+    const split = ids.flatMap((id) => (this.#bearers.has(id) ? [id] : id.split(',').filter(Boolean)));
+    const isList = ids.some((id) => !this.#bearers.has(id)) && split.every((id) => this.#bearers.has(id));
+    if (departures.purpose === 'running' || !isList || split.length === 0) return ids;
+    departures.warn(site, 'a list of ids has no commas. They are read as spaces.');
+    return split;
+  }
+
+  /** The one state that a path such as `Outer.Inner` or `../Inner` can mean. */
+  #stateAt(path: string): Element | undefined {
+    const steps = path
+      .split(/::|[./#]/)
+      .filter(Boolean)
+      .reverse();
+    const matches = (this.#bearers.get(steps[0]) ?? []).filter((bearer) => {
+      const line = this.#lineOf(bearer);
+      return steps.every((step, up) => up < line.length && idOf(line[up]) === step);
+    });
+    return matches.length === 1 ? matches[0] : undefined;
   }
 
   #resolve(site: Element, id: string): string {
@@ -102,6 +124,12 @@ class Ids {
     if (id.startsWith('#') && this.#bearers.has(id.slice(1))) {
       departures.warn(site, `"${id}" is the id of no state. It is read as "${id.slice(1)}".`);
       return this.#resolve(site, id.slice(1));
+    }
+    const state = this.#stateAt(id);
+    if (state) {
+      const meant = this.#renamed.get(state) ?? idOf(state);
+      departures.warn(site, `"${id}" is the id of no state. It is read as a path to "${meant}".`);
+      return meant;
     }
     if (!departures.isPartial) return id;
     departures.warn(site, `"${id}" is the id of no state that was read. It is drawn as an empty state.`);

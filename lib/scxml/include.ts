@@ -127,7 +127,7 @@ export class Includer {
     const file = resolveSource(href, this.folderOf(site), site);
     const key = `${file}#${id ?? ''}`;
     if (this.#open.has(key)) throw faultAt(site, `"${href}" includes itself. Break the cycle.`);
-    const text = readText(file);
+    const text = readText(file, this.#departures);
     const root = parseElements(text, file, this.#departures);
     const all = descendantsOf(root);
     this.count++;

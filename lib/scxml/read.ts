@@ -140,12 +140,12 @@ function readScript(file: string, element: Element): string {
   }
 }
 
-function withFile<T>(file: string | URL, work: (text: string, file: string) => T): Promise<T> {
+function withFile<T>(file: string | URL, work: (file: string) => T): Promise<T> {
   return new Promise((resolve) => {
     const name = file instanceof URL && file.protocol === 'file:' ? fileURLToPath(file) : file;
     if (typeof name !== 'string')
       throw new HsmError('INVALID_ARGUMENT', 'Expected the path of a file, or a file: URL.');
-    resolve(work(readText(name), name));
+    resolve(work(name));
   });
 }
 
@@ -156,8 +156,8 @@ function withFile<T>(file: string | URL, work: (text: string, file: string) => T
  * @throws An `HsmError` with the line and column, if the document is faulty or has code that is not allowed.
  */
 export function readScxml(file: string | URL, options: ScxmlOptions = {}): Promise<HsmDefinition> {
-  return withFile(file, (text, name) =>
-    new Loader(options).instantiate(text, name, path.resolve(path.dirname(name))),
+  return withFile(file, (name) =>
+    new Loader(options).instantiate(readText(name), name, path.resolve(path.dirname(name))),
   );
 }
 
@@ -172,26 +172,39 @@ export function parseScxml(source: string | Uint8Array, options: ParseScxmlOptio
 }
 
 /** Reads a document and the charts written inside it for drawing. `unread` says why no file is to be included. */
-function drawable(text: string, file: string, unread?: string): [MachineClass, Departures] {
+function drawable(file: string, unread?: string): [MachineClass, Departures] {
   const departures = new Departures('drawing');
+  const text = readText(file, departures);
   const root = parseElements(text, file, departures);
   const includer = new Includer(root, path.resolve(path.dirname(file)), departures, unread);
   const read = (chart: Element): [MachineClass, Documents] => {
     const all = conform(chart, includer, departures);
     const inner = all.flatMap((element) => {
       const inline = element.name === 'invoke' ? inlineChartOf(element) : undefined;
-      if (inline?.name === 'scxml') return read(inline)[1];
+      if (inline?.name === 'scxml') return readInvoked(inline);
       if (inline) departures.warn(inline, `<${inline.tag}> is no chart to invoke. It is taken for data.`);
       return [];
     });
     return [compile([all, ...inner], nameOf(file)), [all, ...inner]];
   };
+  // A processor finds such a fault only when it invokes the chart, and the one around it goes on.
+  const readInvoked = (chart: Element): Documents => {
+    try {
+      return read(chart)[1];
+    } catch (error) {
+      if (!(error instanceof HsmError) || error.code !== 'SCXML_INVALID') throw error;
+      departures.warn(chart, `the chart that is invoked here is left out. ${error.message}`);
+      return [];
+    }
+  };
   try {
-    return [read(root)[0], departures];
+    const [type] = read(root);
+    documents.set(type, text);
+    return [type, departures];
   } catch (error) {
     // Tools differ in how they join files, so a chart that is sound by itself is still drawn.
     if (!(error instanceof HsmError) || includer.count === 0) throw error;
-    return drawable(text, file, error.message);
+    return drawable(file, error.message);
   }
 }
 
@@ -200,11 +213,10 @@ function drawable(text: string, file: string, unread?: string): [MachineClass, D
  * document's code, so it needs no permission, and it takes any data model and other tools' dialects.
  */
 export function readScxmlChart(file: string | URL, options: ScxmlChartOptions = {}): Promise<MachineClass> {
-  return withFile(file, (text, name) => {
+  return withFile(file, (name) => {
     checkCallbacks(options);
-    const [type, departures] = drawable(text, name);
+    const [type, departures] = drawable(name);
     departures.deliver(options.onWarning);
-    documents.set(type, text);
     return type;
   });
 }

@@ -2,6 +2,7 @@
 import { XmlElement, XmlError, XmlText, parseXml } from '@rgrove/parse-xml';
 import { HsmError, reasonOf } from '../errors/hsm-error.js';
 import { faultAt, type Departures, type Place } from './departures.js';
+import { repaired } from './lax-xml.js';
 
 export const SCXML_NAMESPACE = 'http://www.w3.org/2005/07/scxml';
 /** For what `toScxml` adds to the format. */
@@ -39,9 +40,26 @@ function encodingOf(bytes: Uint8Array): string {
   return /^utf-?16/i.test(declared) ? 'utf-8' : declared;
 }
 
-/** The text of a file, by its byte-order mark or its declaration, and otherwise as UTF-8. */
-export function decode(bytes: Uint8Array, file: string): string {
+function knownEncodingOf(bytes: Uint8Array, file: string, departures?: Departures): string {
   const encoding = encodingOf(bytes);
+  try {
+    new TextDecoder(encoding);
+    return encoding;
+  } catch {
+    const [place, problem] = [{ file, line: 1, column: 1 }, `the encoding "${encoding}" is unknown.`];
+    if (departures?.purpose !== 'drawing')
+      throw faultAt(place, `${problem} Save the file as UTF-8.`, 'SCXML_MALFORMED');
+    departures.warn(place, `${problem} The file is read as UTF-8.`);
+    return 'utf-8';
+  }
+}
+
+/** A character that could not be decoded, where it would make two names alike. */
+const UNREADABLE_NAME = /\s(id|initial|target|event)\s*=\s*("[^"<]*|'[^'<]*)\ufffd/;
+
+/** The text of a file, by its byte-order mark or its declaration, and otherwise as UTF-8. */
+export function decode(bytes: Uint8Array, file: string, departures?: Departures): string {
+  const encoding = knownEncodingOf(bytes, file, departures);
   // As a stream, because in one piece some releases of Node 20 read windows-1252 as Latin-1.
   const read = (fatal: boolean): string => {
     const decoder = new TextDecoder(encoding, { fatal });
@@ -49,13 +67,16 @@ export function decode(bytes: Uint8Array, file: string): string {
   };
   try {
     return read(true);
-  } catch (cause) {
-    if (cause instanceof RangeError) {
-      const message = `the encoding "${encoding}" is unknown. Save the file as UTF-8.`;
-      throw faultAt({ file, line: 1, column: 1 }, message, 'SCXML_MALFORMED');
-    }
+  } catch {
     const text = read(false);
     const place = locator(text, file)(Math.max(0, text.indexOf('\ufffd')));
+    if (departures?.purpose === 'drawing' && !UNREADABLE_NAME.test(text)) {
+      departures.warn(
+        place,
+        `this is not ${encoding}. What cannot be read is shown as \ufffd. Save the file as UTF-8.`,
+      );
+      return text;
+    }
     const message = `this is not ${encoding}. Save the file as UTF-8, or name its encoding in <?xml ... encoding="..."?>.`;
     throw faultAt(place, message, 'SCXML_MALFORMED');
   }
@@ -147,6 +168,18 @@ function parseStrictly(text: string, file: string, departures?: Departures): Xml
   }
 }
 
+/** The root and the text that it was read from, which for a drawing may have been repaired. */
+function parseDocument(text: string, file: string, departures?: Departures): [XmlElement, string] {
+  try {
+    return [parseStrictly(text, file, departures), text];
+  } catch (error) {
+    if (departures?.purpose !== 'drawing' || (error as HsmError).code !== 'SCXML_MALFORMED') throw error;
+    const placeOf = locator(text, file);
+    const sound = repaired(text, (offset, what) => departures.warn(placeOf(offset), what, `${file} ${what}`));
+    return [parseStrictly(sound, file, departures), sound];
+  }
+}
+
 /** As XML 1.0 does it, which leaves Unicode's other line breaks alone. */
 export function normalizeLineEndings(text: string): string {
   return text.replace(/\r\n?/g, '\n');
@@ -155,8 +188,7 @@ export function normalizeLineEndings(text: string): string {
 /** The root element of a well-formed document that is within the limits. */
 export function parseElements(source: string, file: string, departures?: Departures): Element {
   if (source.length > MAX_SIZE) throw tooLarge(file);
-  const text = normalizeLineEndings(source.replace(/^\ufeff/, ''));
-  const root = parseStrictly(text, file, departures);
+  const [root, text] = parseDocument(normalizeLineEndings(source.replace(/^\ufeff/, '')), file, departures);
   const placeOf = locator(text, file);
   let count = 0;
 
@@ -187,6 +219,10 @@ export function parseElements(source: string, file: string, departures?: Departu
       if (key === 'xmlns') continue;
       if (owner === undefined) attributes[local] = value;
       else if (scope[`xmlns:${owner}`] === HSMITH_NAMESPACE) attributes[`hsmith:${local}`] = value;
+      else if (scope[`xmlns:${owner}`] === SCXML_NAMESPACE && namespace === SCXML_NAMESPACE) {
+        departures?.warn(place, `${key} has a prefix. It is read as ${local}.`, `prefixed ${local}`);
+        attributes[local] ??= value;
+      }
     }
     const inner = node.children.filter((child) => child instanceof XmlElement);
     return {

@@ -199,12 +199,22 @@ describe('the hsmith command', () => {
       'SEVERAL_MACHINES',
       'Choose one with --export',
     ],
+    'a sub-machine whose field is not marked': [
+      `${DOOR} @Transitions((m) => [from(m.Front.Shut).to(m.Front)]) export class House extends HsmDefinition { @State() Front; }`,
+      'SEVERAL_MACHINES',
+      'Mark Front with @State({ machine })',
+    ],
     'an invalid machine': [
       DOOR.replace('to(m.Ajar)', 'to(m.Ajr)'),
       'INVALID_DEFINITION',
       'Did you mean "Ajar"?',
     ],
   };
+  it('knows a chart by its content, whatever its name', () => {
+    const folder = project({ 'door.chart': '<?xml version="1.0"?>\n<scxml><final id="Shut"/></scxml>' });
+    expect(hsmith(folder, 'check door.chart').status).to.equal(0);
+  });
+
   for (const [title, [source, code, words, more]] of Object.entries(faults)) {
     it(`names the cause of ${title}, without a stack`, () => {
       const { status, stdout, stderr } = hsmith(

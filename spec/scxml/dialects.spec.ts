@@ -10,7 +10,7 @@ const folder = folders();
 const quiet = { onWarning: () => undefined };
 const XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"';
 
-async function draw(text: string, others: Record<string, string> = {}) {
+async function draw(text: string | Uint8Array, others: Record<string, string> = {}) {
   const warnings: ScxmlWarning[] = [];
   const file = path.join(folder({ 'main.scxml': text, ...others }), 'main.scxml');
   const type = await readScxmlChart(file, { onWarning: (warning) => warnings.push(warning) });
@@ -110,6 +110,49 @@ describe('SCXML that is drawn with a warning, and refused for running', () => {
       ['a e > a'],
     ],
     [
+      'a target written as a path',
+      '<state id="p"><state id="a"><transition event="e" target="p.b"/><transition event="f" target="../b"/></state><state id="b"/></state>',
+      'read as a path to "b"',
+      ['a e > b', 'a f > b'],
+    ],
+    [
+      'targets with commas between them',
+      '<state id="s"><transition event="e" target="a, b"/></state><parallel id="p"><state id="a"/><state id="b"/></parallel>',
+      'read as spaces',
+      ['s e > a,b'],
+    ],
+    [
+      'a name in place of an id',
+      '<state name="a"><transition event="e" target="a"/></state>',
+      'The name is read as its id',
+      ['a e > a'],
+    ],
+    [
+      "a target among the states of another tool's element",
+      '<q:group xmlns:q="urn:q"><state id="b"/></q:group><state id="a"><transition event="e" target="b"/></state>',
+      'with the states in it',
+      ['a e > b'],
+    ],
+    [
+      'an attribute of <invoke> in the wrong case',
+      '<state id="a"><invoke autoForward="true"/></state>',
+      'read as "autoforward"',
+      [],
+    ],
+    [
+      'a fault in an invoked chart',
+      '<state id="a"><invoke><content><scxml initial="gone"><final id="f"/></scxml></content></invoke></state>',
+      'invoked here is left out',
+      [],
+    ],
+    [
+      'a bare & and < in a condition',
+      '<state id="a"><transition event="e" cond="x<1 && y &gt; 2" target="a"/></state>',
+      'It is read as &lt;',
+      ['a e [x<1 && y > 2] > a'],
+    ],
+    ['a rule of hyphens in a comment', '<!----- a & b -----><state id="a"/>', 'no -- inside a comment', []],
+    [
       'one id in two states',
       '<state id="p"><state id="a"><transition event="e" target="a"/></state></state><state id="q" initial="a"><state id="b"><transition event="e" target="a"/></state><state id="a"/></state>',
       'read as "q.a"',
@@ -137,6 +180,50 @@ describe('SCXML that is drawn with a warning, and refused for running', () => {
       expect([states, warnings.length], text).to.deep.equal([['a'], 1]);
       expect(() => parseScxml(text)).to.throw();
     }
+  });
+
+  it('takes a late declaration, a chart inside another document, and a file of variables', async () => {
+    const chart = scxml('<state id="a"/>');
+    for (const [text, line, state] of [
+      [`<!-- licence -->\n<?xml version="1.0"?>\n${chart}`, 2, 'a'],
+      [`<!-- licence -->\n\ufeff${chart}\0`, 2, 'a'],
+      [`<?xml encoding="UTF-8"?>${chart}`, 1, 'a'],
+      [`\n<project><title/>\n${chart}</project>`, 2, 'a'],
+      [scxml('<datamodel><data id="x"/></datamodel>'), 1, '_final1'],
+    ] as const) {
+      const { states, warnings, type } = await draw(text);
+      expect([states, warnings.map((each) => each.line), check(type)], text).to.deep.equal([
+        [state],
+        [line],
+        [],
+      ]);
+      expect(() => parseScxml(text)).to.throw();
+    }
+    expect((await failureOf(() => draw(`<all>${chart}${chart}</all>`))).message).to.include('is not SCXML');
+  });
+
+  it('takes bytes of an undeclared encoding, unless they are in a name', async () => {
+    const drawn = (body: string) => draw(Buffer.from(scxml(body), 'latin1'));
+    expect((await drawn('\n<!-- café --><state id="a"/>')).said).to.match(/line 2.*this is not utf-8/);
+    const unknown = await draw(`<?xml version="1.0" encoding="System"?>${scxml('<state id="é"/>')}`);
+    expect([unknown.states, unknown.warnings.length]).to.deep.equal([['é'], 1]);
+    expect((await failureOf(() => drawn('<state id="café"/>'))).code).to.equal('SCXML_MALFORMED');
+  });
+
+  it("reads attributes that have SCXML's prefix", async () => {
+    const text = scxml(
+      '<state s:id="a"><transition s:event="e" s:target="a"/></state>',
+      'xmlns:s="http://www.w3.org/2005/07/scxml"',
+    );
+    expect((await draw(text)).rows).to.deep.equal(['a e > a']);
+  });
+
+  it('still refuses XML whose meaning is open, at its line', async () => {
+    for (const body of ['<state id="a></state><state id="b"/>', '<state id="a">', '<state id="&nbsp;"/>'])
+      expect(await failureOf(() => draw(scxml(`<!-- -- -->\n${body}`))), body).to.include({
+        code: 'SCXML_MALFORMED',
+        line: 2,
+      });
   });
 
   it('still refuses what no tool could mean', async () => {
