@@ -1,4 +1,5 @@
 // The least that the runtime itself charges for a workload, with no state machine at all.
+import { compiled, hsmith, require } from '../libraries/hsmith.mjs';
 import { counter } from '../workloads.mjs';
 
 export function timeouts() {
@@ -23,12 +24,17 @@ export function activity(onLoaded) {
   };
 }
 
+/** Only the JSON of the very snapshot that hsmith writes, which has the values as text inside it. */
 export function request() {
-  let json = JSON.stringify({ state: 'Off', total: 0, name: 'order' });
+  const hsm = new hsmith.SingleThreadedHsm(new (compiled('applications').Stored)());
+  hsm.start();
+  let json = JSON.stringify(require('hsmith/persist').save(hsm));
   return () => {
-    const saved = JSON.parse(json);
+    const snapshot = JSON.parse(json);
+    const values = JSON.parse(snapshot.data);
     counter.calls++;
-    saved.total++;
-    json = JSON.stringify(saved);
+    values[values[values[0].fields].total]++;
+    snapshot.data = JSON.stringify(values);
+    json = JSON.stringify(snapshot);
   };
 }
