@@ -89,6 +89,8 @@ export class Chart {
 
   /** The move that enters the root. */
   start!: Move;
+  /** The moves that end the machine, by the leaf in its first lane. */
+  readonly ends: Move[] = [];
   /** The states that have `onTick` actions. */
   ticking: readonly StateNode[] = [];
   /** The cells of a machine that has not started. */

@@ -1,5 +1,5 @@
 // SCXML's macrostep: from one event, microstep after microstep until the machine is stable.
-import { activeLeaves } from '../chart/chart.js';
+import { EMPTY, activeLeaves } from '../chart/chart.js';
 import { makeRow } from '../chart/assemble.js';
 import { Move, type ActivityTask, type EventNode } from '../chart/nodes.js';
 import { HsmError } from '../errors/hsm-error.js';
@@ -64,9 +64,10 @@ export function selectOnly(step: Step, move: Move): void {
 }
 
 /** Selects the exit of every active state. */
-export function selectEnd({ chart }: Run, step: Step, status: Macrostep['ending']): void {
+export function selectEnd({ chart, cells }: Run, step: Step, status: Macrostep['ending']): void {
   macrostepOf(step).ending = status;
-  selectOnly(step, new Move(makeRow(chart.top, [], chart.top)));
+  const place = (cells[chart.top.lane] as number) - EMPTY;
+  selectOnly(step, (chart.ends[place] ??= new Move(makeRow(chart.top, [], chart.top))));
 }
 
 /** Counts a microstep, and fails the step if it is one too many. */

@@ -225,6 +225,24 @@ onBothExecutors('a transition', (start) => {
     expect(drained()).to.equal('in in');
   });
 
+  for (const [shape, names, exits] of [
+    ['without regions', 'L A B R', ['-A -L', '-B -L']],
+    ['with regions', '|| R L A B', ['-A -L -R', '-B -L -R']],
+  ] as const) {
+    it(`leaves the states of the moment at each stop, ${shape}`, async () => {
+      const hsm = await start(
+        machine(names, (m) => [within(m.L).contains(m.A, m.B), ...logged(m, 'L A B R')]),
+      );
+      for (const index of [0, 1, 0]) {
+        await hsm.forceState(['A', 'B'][index]);
+        drained();
+        await hsm.stop();
+        expect(drained()).to.equal(exits[index]);
+        await hsm.start();
+      }
+    });
+  }
+
   it('forces a state with its exits and entries, leaving other regions alone', async () => {
     const hsm = await start(
       machine('|| L A B R', (m) => [within(m.L).contains(m.A, m.B), ...logged(m, 'L A B R')]),

@@ -45,10 +45,7 @@ export class ChildTable implements Offspring {
         set,
         `must make a new ${set.type.name}. Return one from its function.`,
       );
-    const member = memberOf(parent.run.executorFor(machine as never));
-    member.parent = parent;
-    member.tree = parent.tree;
-    member.level = parent.level + 1;
+    const member = memberOf(parent.run.executorFor(machine as never), parent);
     if (parent.services.jobs?.runsActivities === false) jobsOf(member.run).runsActivities = false;
     return (member.child = { channel, key, input, member, order: ++spawns, errors: [], cancelled: false });
   }
@@ -96,7 +93,7 @@ export class ChildTable implements Offspring {
     if (children.get(child.key) === child) children.delete(child.key);
     child.cancelled = true;
     this.member.tree.size--;
-    for (const error of child.errors.splice(0)) report(this.member.run, error);
+    if (child.errors.length > 0) for (const error of child.errors.splice(0)) report(this.member.run, error);
   }
 
   execute({ role, state, subject }: Operation, step: Step, input: unknown): PromiseLike<unknown> | undefined {
@@ -134,9 +131,9 @@ export class ChildTable implements Offspring {
 
   receive(event: EventNode, payload: unknown): void {
     if (event.kind !== 'childDone' && event.kind !== 'childError') return;
-    for (const [{ channels }, { children }] of this.sets) {
-      const isOwn = channels.some(({ done, error }) => event === done || event === error);
-      const child = isOwn ? children.get((payload as { key: string }).key) : undefined;
+    for (const set of this.member.run.chart.children) {
+      const isOwn = set.channels.some(({ done, error }) => event === done || event === error);
+      const child = isOwn ? this.#stateOf(set).children.get((payload as { key: string }).key) : undefined;
       if (child && event.kind === 'childDone') this.remove(child);
       else child?.errors.shift();
     }
@@ -168,7 +165,9 @@ export class ChildTable implements Offspring {
   }
 
   #startAll(step: Step): void {
-    for (const child of this.#toStart.splice(0)) {
+    const due = this.#toStart;
+    this.#toStart = [];
+    for (const child of due) {
       if (child.cancelled) continue;
       const unowned = this.#lackOfOwner(child.channel);
       if (unowned) fail(step, unowned, this.member.run.chart.mountings[child.channel.set.owner].state);

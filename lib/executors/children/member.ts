@@ -44,14 +44,13 @@ function hasMoved({ cells }: Run, { plan }: Step, before: Cells): boolean {
 
 export class Member implements Family, TreeMember {
   readonly services: Services;
-  tree: Tree = new Tree(this);
-  parent: Member | undefined = undefined;
+  tree: Tree;
   /** Set if it is a child. */
   child: Child | undefined = undefined;
   /** Set if it has a field marked `@Children`. */
   offspring: Offspring | undefined = undefined;
   /** How many parents are above it. */
-  level = 0;
+  level: number;
   isListed = false;
   nextListed: TreeMember | undefined = undefined;
   /** Whether `CHILDREN_CHANGED` is in its queue. */
@@ -60,7 +59,12 @@ export class Member implements Family, TreeMember {
   /** Where it was when it ran its exit actions ahead of its stop. */
   #exitedFrom: Cells | undefined = undefined;
 
-  constructor(readonly run: Hsm & Run) {
+  constructor(
+    readonly run: Hsm & Run,
+    public parent: Member | undefined,
+  ) {
+    this.tree = parent?.tree ?? new Tree(this);
+    this.level = parent ? parent.level + 1 : 0;
     this.services = servicesOf(run);
     this.services.family = this;
   }
@@ -93,7 +97,7 @@ export class Member implements Family, TreeMember {
 
   emitted({ name }: EventNode, payload: unknown): void {
     const event = this.child?.channel.emitted.get(name);
-    if (event) this.#tellParent(event, { payload });
+    if (event) this.#tellParent(event, (key, machine) => ({ key, machine, payload }));
   }
 
   passOn(error: HsmError): boolean {
@@ -103,7 +107,7 @@ export class Member implements Family, TreeMember {
       report(parent.run, error);
     } else {
       child.errors.push(error);
-      this.#tellParent(child.channel.error, { error });
+      this.#tellParent(child.channel.error, (key, machine) => ({ key, machine, error }));
     }
     return true;
   }
@@ -133,7 +137,7 @@ export class Member implements Family, TreeMember {
     if (run.status !== 'running') this.awaitsChange = false;
     this.offspring?.stepFinished(step);
     if (!parent || !child || child.cancelled) return;
-    if (run.status === 'done') this.#tellParent(child.channel.done, {});
+    if (run.status === 'done') this.#tellParent(child.channel.done, (key, machine) => ({ key, machine }));
     if (run.status !== 'stopped') return;
     // Someone has stopped its executor.
     parent.offspring?.remove(child);
@@ -193,15 +197,18 @@ export class Member implements Family, TreeMember {
     this.wake();
   }
 
-  #tellParent(event: EventNode, details: object): void {
+  #tellParent(event: EventNode, newsOf: (key: string, machine: unknown) => object): void {
     const { parent, child } = this;
     if (!parent || !child || child.cancelled) return;
-    enqueue(parent.run, event, { key: child.key, machine: this.run.cells[0], ...details }, child);
+    enqueue(parent.run, event, newsOf(child.key, this.run.cells[0]), child);
     parent.wake();
   }
 }
 
-/** The member of an executor, which from now on is in a tree. */
-export function memberOf(hsm: Hsm): Member {
-  return (hsm.services?.family as Member | undefined) ?? new Member(hsm);
+/** The member of an executor, which from now on is in a tree: that of `parent`, or else its own. */
+export function memberOf(hsm: Hsm, parent?: Member): Member {
+  const member = hsm.services?.family as Member | undefined;
+  if (!member) return new Member(hsm, parent);
+  // One that has sets of its own became a member when it was mounted.
+  return parent ? Object.assign(member, { parent, tree: parent.tree, level: parent.level + 1 }) : member;
 }

@@ -43,7 +43,7 @@ export class Tree {
 
   /** Notes that a machine may have an event to run. */
   list(member: TreeMember): void {
-    if (!member.isListed && isReady(member)) this.append(member);
+    if (!member.isListed && member !== this.root && isReady(member)) this.append(member);
   }
 
   /** Gives a machine the last place in the line for a turn, unless it has one. */
@@ -63,15 +63,21 @@ export class Tree {
   /** Runs events while `draining` allows. Then tells the policy of those that are left, or else the waiters. */
   run(draining: boolean | (() => boolean)): void {
     if (this.depth > 0) return;
-    while (draining && this.#next() && (draining === true || !draining())) this.#runOne(draining);
+    let next = this.#next();
+    for (; next && draining && (draining === true || !draining()); next = this.#next()) {
+      // A policy's function may itself have run events.
+      if (draining !== true) next = this.#next();
+      if (next) this.#runOne(next, draining);
+    }
     if (this.#waiters.length > 0) this.#tellWaiters();
-    if (this.#next()) wakePolicy(this.root.run, this.root.services);
+    if (next) wakePolicy(this.root.run, this.root.services);
   }
 
   /** Runs one event, if any machine has one ready. */
   step(): boolean {
-    if (this.depth > 0 || !this.#next()) return false;
-    this.#runOne(false);
+    const next = this.depth > 0 ? undefined : this.#next();
+    if (!next) return false;
+    this.#runOne(next, false);
     this.run(false);
     return true;
   }
@@ -96,8 +102,7 @@ export class Tree {
     first.isListed = false;
   }
 
-  #runOne(draining: boolean | (() => boolean)): void {
-    const member = this.#next() as TreeMember;
+  #runOne(member: TreeMember, draining: boolean | (() => boolean)): void {
     const { run, services } = member;
     if (member !== this.root) this.#unlistFirst();
     this.depth++;
