@@ -25,9 +25,3 @@ export function captureContext(): AsyncContext | undefined {
 export function keptContext(options: HsmOptions): AsyncContext | undefined {
   return options.keepAsyncContext ? captureContext() : undefined;
 }
-
-/** A function that calls `work` in the present context. A timer that is used again needs this, as it keeps its first. */
-export function inContext(work: () => void): () => void {
-  const context = captureContext();
-  return context ? () => context.runInAsyncScope(work) : work;
-}

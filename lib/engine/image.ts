@@ -96,7 +96,7 @@ export function captureImage(run: Run): MachineImage {
       queue: [],
     };
   const now = clockOf(run).now();
-  const jobs = [...(services.jobs?.values() ?? [])];
+  const jobs = services.jobs?.values() ?? [];
   const queue: QueuedImage[] = [];
   for (const [event, payload, sender] of services.waiting.external.entries()) {
     // What a state that has been left or a stopped child has queued would never fire.

@@ -4,7 +4,7 @@ import { Alarm } from '../clock/alarm.js';
 import { systemClock } from '../clock/clock.js';
 import { reasonOf } from '../errors/hsm-error.js';
 import { queueLimit, send } from './sending.js';
-import { inContext, keptContext } from './async-context.js';
+import { captureContext, keptContext, type AsyncContext } from './async-context.js';
 import { isPromise, refusePromise } from './promises.js';
 import { report, runtimeFault } from './report.js';
 import { clockOf, servicesOf, type Run } from './run.js';
@@ -42,17 +42,22 @@ export function deliver(run: Run, job: Job, event: EventNode, payload?: unknown)
   send(run, event, payload, job, job.context);
 }
 
+function fire(run: Run, job: Job): void {
+  // Beats do not pile up behind a slow action, nor take the room that the user's events need.
+  const services = servicesOf(run);
+  if (!(job.queued && (run.activeStep || services.waiting.external.size * 2 >= queueLimit(services))))
+    deliver(run, job, job.task.event);
+}
+
 /** Starts a timer that first fires at `due`, `ms` from now, and with a period goes on firing. */
 export function startTimer(run: Run, timer: Timer, due: number, period?: number, ms?: number): Job {
   const job = addJob(run, timer);
-  const ring = (): void => {
-    // Beats do not pile up behind a slow action, nor take the room that the user's events need.
-    const services = servicesOf(run);
-    if (!(job.queued && (run.activeStep || services.waiting.external.size * 2 >= queueLimit(services))))
-      deliver(run, job, timer.event);
-  };
   const jobs = jobsOf(run);
-  if (period === undefined && ms !== undefined && jobs.spareAlarm?.restart(inContext(ring), due, ms)) {
+  let context: AsyncContext | undefined;
+  const ring = (): void => (context ? context.runInAsyncScope(() => fire(run, job)) : fire(run, job));
+  if (period === undefined && ms !== undefined && jobs.spareAlarm?.restart(ring, due, ms)) {
+    // A timer that is used again would call back in its first context.
+    context = captureContext();
     job.alarm = jobs.spareAlarm;
     jobs.spareAlarm = undefined;
   } else {
@@ -103,10 +108,9 @@ let abortReason: unknown;
 export function cancel(run: Run, tasks: readonly Task[]): void {
   const jobs = run.services?.jobs;
   for (let index = 0; jobs && index < tasks.length; index++) {
-    const job = jobs.get(tasks[index]);
+    const job = jobs.take(tasks[index]);
     if (!job) continue;
     const { alarm, controller } = job;
-    jobs.set(job.task, undefined);
     job.cancelled = true;
     try {
       if (alarm?.clock === systemClock && !alarm.period && !jobs.spareAlarm) jobs.spareAlarm = alarm;

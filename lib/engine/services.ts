@@ -26,14 +26,24 @@ export class JobTable {
   /** The alarm of a time-out that this step has cancelled, kept in case it enters a state with another. */
   spareAlarm: Alarm | undefined = undefined;
   /** A task keeps its entry, since a map that entries come and go from is rebuilt again and again. */
-  readonly #jobs = new Map<Task, Job | undefined>();
+  readonly #jobs = new Map<Task, { job: Job | undefined }>();
 
   get(task: Task): Job | undefined {
-    return this.#jobs.get(task);
+    return this.#jobs.get(task)?.job;
   }
 
-  set(task: Task, job: Job | undefined): void {
-    this.#jobs.set(task, job);
+  set(task: Task, job: Job): void {
+    const entry = this.#jobs.get(task);
+    if (entry) entry.job = job;
+    else this.#jobs.set(task, { job });
+  }
+
+  /** Removes the job of a task, and gives it. */
+  take(task: Task): Job | undefined {
+    const entry = this.#jobs.get(task);
+    const job = entry?.job;
+    if (entry) entry.job = undefined;
+    return job;
   }
 
   clear(): void {
@@ -41,7 +51,9 @@ export class JobTable {
   }
 
   values(): Job[] {
-    return [...this.#jobs.values()].filter((job) => job !== undefined);
+    const jobs: Job[] = [];
+    for (const { job } of this.#jobs.values()) if (job) jobs.push(job);
+    return jobs;
   }
 
   keys(): Task[] {

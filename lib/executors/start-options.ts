@@ -31,6 +31,10 @@ export function startPayload(
   run: Run,
   options: { readonly at?: unknown; readonly data?: object | undefined } | undefined,
 ): TargetNode[] | undefined {
+  return options === undefined ? undefined : targetsOf(run, options);
+}
+
+function targetsOf(run: Run, options: Parameters<typeof startPayload>[1]): TargetNode[] | undefined {
   // As a callback, `start` may be given a string or an array, which have a method of that name.
   if (options?.at == null || typeof options.at === 'function') {
     // It may also be given an event that has a `data` of its own.

@@ -41,7 +41,8 @@ export function mountMachine(link: Link, machine: HsmDefinition, synchronous: bo
     );
   }
   let chart = assertSound(chartOfClass(machine.constructor), synchronous);
-  const instances: Fields[] = [];
+  // At its full size, since an empty array grows to 17 places.
+  const instances = new Array<Fields>(chart.mountings.length);
   try {
     for (let index = 0; index < chart.mountings.length; index++) {
       const mounting = chart.mountings[index];
@@ -53,8 +54,8 @@ export function mountMachine(link: Link, machine: HsmDefinition, synchronous: bo
         );
       }
       instance[LINK] = link;
-      instances.push(instance);
-      if (instance.constructor !== mounting.type) {
+      instances[index] = instance;
+      if (index > 0 && instance.constructor !== mounting.type) {
         chart = assertSound(variantOf(chart, mounting, instance.constructor as MachineClass), synchronous);
       }
     }
@@ -68,7 +69,7 @@ export function mountMachine(link: Link, machine: HsmDefinition, synchronous: bo
     link.linkedRun.chart = chart;
     for (let index = 0; index < chart.children.length; index++) chart.children[index].attach(link);
   } catch (error) {
-    for (const instance of instances) instance[LINK] = undefined;
+    instances.forEach((instance) => (instance[LINK] = undefined));
     throw error;
   }
 }
