@@ -40,8 +40,8 @@ export function applications() {
     );
   });
   const cold = Object.entries({ mjs: '`import`', cjs: '`require`' }).map(([extension, how]) => {
-    const results = compare('cold', casesOf(LIBRARIES, { extension }), COLD_REPEATS);
-    requireSameWork(results);
+    const results = compare('cold', casesOf([...LIBRARIES, 'floor'], { extension }), COLD_REPEATS);
+    requireSameWork(Object.fromEntries(LIBRARIES.map((library) => [library, results[library]])));
     return rowOf(
       `A cold start, by ${how}`,
       1.5,
@@ -55,7 +55,7 @@ export function applications() {
     'XState 6, µs',
     'Times 5',
     'Times 6',
-    'Bare runtime, times 5',
+    'Floor, times 5',
   ];
   return table('In applications', header, [...warm, ...cold]);
 }

@@ -22,7 +22,7 @@ export function compileMachines() {
   compile(read('cd-player.ts'), 'cd.legacy.js', { experimentalDecorators: true });
   compile(read('applications/machines.ts'), 'applications.js');
 
-  for (const library of ['hsmith', 'xstate', 'xstate6']) {
+  for (const library of ['hsmith', 'xstate', 'xstate6', 'floor']) {
     const source = read(`cold/${library}.${library === 'hsmith' ? 'ts' : 'mjs'}`);
     compile(source, `cold.${library}.cjs`);
     compile(source, `cold.${library}.mjs`, { module: 'esnext' });

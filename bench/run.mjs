@@ -99,9 +99,10 @@ function speed(rows) {
 
 function instances() {
   console.error('measuring: instances');
-  const { standard, legacy, xstate } = compare('instances', {
+  const { standard, legacy, floor, xstate } = compare('instances', {
     standard: { library: 'hsmith', count: 1_000_000 },
     legacy: { library: 'hsmith', count: 1_000_000, legacy: true },
+    floor: { library: 'hsmith', count: 50_000, legacy: true, unmounted: true },
     xstate: { library: 'xstate', count: 50_000 },
   });
   atLeast("XState's memory over ours", xstate.bytes / Math.max(standard.bytes, legacy.bytes), 10);
@@ -110,6 +111,7 @@ function instances() {
   const named = {
     'hsmith, standard decorators': standard,
     'hsmith, legacy decorators': legacy,
+    'Floor: its instances alone, legacy': floor,
     XState: xstate,
   };
   const rows = Object.entries(named).map(([name, { bytes, rate }]) => [name, bytes, rate]);
@@ -150,11 +152,18 @@ function scaling() {
 }
 
 function bundle() {
-  const { hsmith, production, xstate, xstate6, parts } = probe('bundle');
+  const { hsmith, production, xstate, xstate6, floors, parts } = probe('bundle');
   atMost('Gzipped bundle, kB', hsmith / 1000, 21.5);
   atMost('Gzipped bundle under `production`, kB', production / 1000, 16);
   const inKilobytes = (rows) => rows.map(([name, bytes]) => [name, bytes / 1000]);
-  const sizes = { hsmith, 'hsmith, under `production`': production, 'XState 5': xstate, 'XState 6': xstate6 };
+  const sizes = {
+    hsmith,
+    'hsmith, under `production`': production,
+    Floor: floors[0],
+    'Floor, under `production`': floors[1],
+    'XState 5': xstate,
+    'XState 6': xstate6,
+  };
   return [
     table('A typical import', ['Library', 'Gzipped kB'], inKilobytes(Object.entries(sizes))),
     table('Where the bundle goes', ['Part', 'Gzipped kB that it adds'], inKilobytes(parts)),

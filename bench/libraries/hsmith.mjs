@@ -42,8 +42,19 @@ export function classOf(workload, { legacy } = {}) {
     .build();
 }
 
+/** Only makes the instances of a CD player, which is the least that a start can cost. */
+function constructorOf(CdPlayer) {
+  const Playing = new SingleThreadedHsm(new CdPlayer()).machine.Playing.constructor;
+  return () => {
+    const player = new CdPlayer();
+    player.Playing = new Playing();
+    return player;
+  };
+}
+
 export function starter(workload, options) {
   const Machine = classOf(workload, options);
+  if (options?.unmounted) return constructorOf(Machine);
   return () => {
     const hsm = new SingleThreadedHsm(new Machine());
     hsm.start();

@@ -17,17 +17,18 @@ const PARTS = {
   'Executor, queries, listeners and proxies': /executors\/|engine\/(queries|listener|emit|state-data)/,
 };
 
-async function bundle(names, from, folder, conditions) {
+async function bundle(names, from, folder, conditions, external) {
   const stdin = {
     contents: `export { ${names} } from '${from}';`,
     resolveDir: fileURLToPath(new URL(folder, import.meta.url)),
   };
   const tsconfigRaw = { compilerOptions: { useDefineForClassFields: false } };
-  const options = { stdin, bundle: true, format: 'esm', write: false, tsconfigRaw, conditions };
+  const options = { stdin, bundle: true, format: 'esm', write: false, tsconfigRaw, conditions, external };
   const [small, readable] = await Promise.all(
     [{ minify: true }, { minifyIdentifiers: true }].map((how) => build({ ...options, ...how })),
   );
   return {
+    code: small.outputFiles[0].text,
     size: gzipped(small.outputFiles[0].text),
     modules: readable.outputFiles[0].text.split(/^(?=\/\/ \S+$)/m),
   };
@@ -38,6 +39,19 @@ const gzipped = (text) => gzipSync(text, { level: 9 }).length;
 async function sizeOf(modules) {
   const code = modules.join('').replace(/^export \{[^]*/m, '');
   return gzipped((await transform(code, { minify: true })).code);
+}
+
+/** Less than any build could be: without reflect-metadata, and with every name shortened. It would not run. */
+async function floorOf(conditions) {
+  const { code } = await bundle(TYPICAL, 'hsmith', '../..', conditions, ['reflect-metadata']);
+  const types = [Object, Array, Map, Set, String, Function, Promise, Symbol, RegExp];
+  const builtIn = [Reflect, Math, ...types, ...types.map(({ prototype }) => prototype)]
+    .flatMap((each) => Object.getOwnPropertyNames(each))
+    .filter((name) => /^\w+$/.test(name));
+  const reserveProps = new RegExp(`^(${builtIn.join('|')})$`);
+  return gzipped(
+    (await transform(code, { minify: true, format: 'esm', mangleProps: /../, reserveProps })).code,
+  );
 }
 
 await answer(async () => {
@@ -54,6 +68,7 @@ await answer(async () => {
     xstate: (await bundle('assign, createActor, createMachine', 'xstate', '..')).size,
     xstate6: (await bundle('createActor, createMachine', 'xstate6', '..')).size,
     production: (await bundle(TYPICAL, 'hsmith', '../..', ['production'])).size,
+    floors: [await floorOf(), await floorOf(['production'])],
     parts,
   };
 });
