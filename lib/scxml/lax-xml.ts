@@ -27,7 +27,7 @@ export function repaired(text: string, onRepair: OnRepair): string {
 
     if (token.startsWith('<!--') && token.endsWith('-->') && token.length >= 7)
       return `<!--${fix(token.slice(4, -3), 4, /-(?=-|$)/g, ' ', 'XML has no -- inside a comment. It is ignored.')}-->`;
-    if (/^<\?xml\s/i.test(token) && (start > 0 || !/^<\?xml\s+version/.test(token))) {
+    if (/^<\?xml[\s?]/i.test(token) && (start > 0 || !/^<\?xml\s+version/.test(token))) {
       onRepair(start, 'the XML declaration is faulty, or not the first thing in the file. It is ignored.');
       return token.replace(/[^\n]/g, ' ');
     }

@@ -188,6 +188,7 @@ describe('SCXML that is drawn with a warning, and refused for running', () => {
       [`<!-- licence -->\n<?xml version="1.0"?>\n${chart}`, 2, 'a'],
       [`<!-- licence -->\n\ufeff${chart}\0`, 2, 'a'],
       [`<?xml encoding="UTF-8"?>${chart}`, 1, 'a'],
+      [`<?xml?>${chart}`, 1, 'a'],
       [`\n<project><title/>\n${chart}</project>`, 2, 'a'],
       [scxml('<datamodel><data id="x"/></datamodel>'), 1, '_final1'],
     ] as const) {
