@@ -73,13 +73,14 @@ export function isTreeBusy(host: Host): boolean {
 }
 
 /** Calls `listener` after each step of any machine in the tree, through ends and restarts. Gives the function that ends it. */
-export function watchTree(host: Host, listener: () => void): () => void {
+export function watchTree(host: Host, listener: (stepped: Host) => void): () => void {
   const tree = memberOf(host)?.tree;
-  const unwatch = host.watch(listener);
-  if (tree) (tree.watchers ??= new Set()).add(listener);
+  const unwatch = host.watch(() => listener(host));
+  const watcher = (child: object): void => listener(new Host(child as Host['executor']));
+  if (tree) (tree.watchers ??= new Set()).add(watcher);
   return () => {
     unwatch();
-    tree?.watchers?.delete(listener);
+    tree?.watchers?.delete(watcher);
   };
 }
 

@@ -11,7 +11,6 @@ import {
   type Host,
   type ShownStates,
 } from '../host/index.js';
-import { chartOfClass } from '../reader/read-chart.js';
 import { Checkpoint } from './checkpoint.js';
 
 /** What a view can follow: either executor, or the proxy of one on a worker. */
@@ -45,8 +44,6 @@ export class Store {
   readonly #parent: Store | undefined;
   /** The stores of its children, as far as they have one. */
   readonly #children = new Set<Store>();
-  /** Whether its tree tells it of its children's steps, so that they need no stores. */
-  readonly #watchesTree: boolean;
   #served: Checkpoint | undefined = undefined;
 
   // It listens from now on, so that no step is missed between a render and its subscription.
@@ -54,12 +51,13 @@ export class Store {
     const host = (this.#host = hsm instanceof Hsm ? hostOf(hsm) : undefined);
     const parent = host && parentOf(host);
     this.#parent = parent && storeOfExecutor(parent.executor);
-    this.#watchesTree = host !== undefined && !parent && hasOneGeneration(host);
     if (this.#parent && !hasEnded(hsm)) this.#parent.#children.add(this);
-    if (host && this.#watchesTree) watchTree(host, () => host.phase !== 'stepping' && this.#stepped());
     // A subscription would end with the machine, and a component has to see it start again.
     if (!host) hsm.subscribe(() => this.#stepped());
     else host.watch(() => this.#ownStep(host));
+    // Most children have no store to hear their steps, so the root's does it for them.
+    if (host && !parent && host.chart.children.length > 0)
+      watchTree(host, (stepped) => stores.has(stepped.executor) || Store.#steppedBelow(stepped));
   }
 
   readonly subscribe = (listener: () => void): (() => void) => {
@@ -130,43 +128,30 @@ export class Store {
 
   #ownStep(host: Host): void {
     if (this.#parent && hasEnded(host.executor)) this.#parent.#children.delete(this);
-    this.followChildren();
-    if (!this.#watchesTree) this.#stepped();
+    this.#stepped();
+    Store.#steppedBelow(host);
     this.#notifyChildren();
   }
 
   #stepped(): void {
     this.steps++;
     this.#notifyOwn();
-    // A parent in the middle of a step tells its views at the end of it.
-    const parent = this.#parent;
-    if (parent && !parent.#watchesTree && parent.#host?.phase !== 'stepping') parent.#stepped();
   }
 
-  /** A tree does not say which of its machines has stepped. So in one of three levels or more, each has a store. */
-  followChildren(): void {
-    if (this.#host?.chart.children.length && !this.#watchesTree) childStoresOf(this.#host);
+  /** Tells the stores above a child of its step. A parent in the middle of a step does so at the end of that. */
+  static #steppedBelow(child: Host): void {
+    for (let host = parentOf(child); host && host.phase !== 'stepping'; host = parentOf(host)) {
+      const store = stores.get(host.executor);
+      if (store) store.#stepped();
+    }
   }
-}
-
-/** Whether a machine has sets of children, whose classes have none. */
-function hasOneGeneration({ chart }: Host): boolean {
-  return (
-    chart.children.length > 0 && chart.children.every(({ type }) => chartOfClass(type).children.length === 0)
-  );
 }
 
 const stores = new WeakMap<object, Store>();
 
 function storeOfExecutor(hsm: Subscribable): Store {
-  const known = stores.get(hsm);
-  if (known) return known;
-  // The parent first, since its store may make this one.
-  const parent = hsm instanceof Hsm ? parentOf(hostOf(hsm)) : undefined;
-  if (parent) storeOfExecutor(parent.executor);
-  const store = stores.get(hsm) ?? new Store(hsm);
-  stores.set(hsm, store);
-  store.followChildren();
+  let store = stores.get(hsm);
+  if (!store) stores.set(hsm, (store = new Store(hsm)));
   return store;
 }
 

@@ -19,6 +19,11 @@ import { ChildTable } from '../../lib/executors/children/child-table.js';
 import { flush, gate, machine, onBothExecutors, started } from '../support/index.js';
 import { Checkout, List } from './machines.js';
 
+class Board extends HsmDefinition {
+  @State Open!: State;
+  @Children(List) lists = children(() => new List());
+}
+
 function record<T>(observable: Observable<T>) {
   const seen: (T | 'complete')[] = [];
   observable.subscribe({ next: (value) => seen.push(value), complete: () => seen.push('complete') });
@@ -102,7 +107,8 @@ onBothExecutors('observe', (start) => {
   });
 
   it('does not go through the children of a followed parent at its steps', async () => {
-    const hsm = await start(new List(), options());
+    const hsm = (await start(new Board(), options())).machine.lists.spawn('x');
+    await hsm.settled();
     const sizes = record(observe(hsm, ({ machine }) => machine.items.size));
     const all = sinon.spy(ChildTable.prototype, 'all');
     try {
@@ -122,10 +128,6 @@ onBothExecutors('observe', (start) => {
   });
 
   it('follows grandchildren', async () => {
-    class Board extends HsmDefinition {
-      @State Open!: State;
-      @Children(List) lists = children(() => new List());
-    }
     const hsm = await start(new Board(), options());
     const seen = record(observe(hsm, ({ machine }) => machine.lists.get('x')?.machine.ticked));
     await hsm.machine.lists.spawn('x').machine.items.get('a')!.dispatch('toggle');

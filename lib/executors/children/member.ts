@@ -125,7 +125,7 @@ export class Member implements Family, TreeMember {
 
   stepFinished(step: Step): void {
     const { parent, child, run } = this;
-    if (child && this.tree.watchers) for (const watcher of this.tree.watchers) watcher();
+    if (child && this.tree.watchers) for (const watcher of this.tree.watchers) watcher(run);
     if (step.macrostep.ending === 'leaving') {
       this.#exitedFrom = run.cells.slice();
       this.services.scheduling.draining = false;

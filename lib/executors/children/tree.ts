@@ -34,7 +34,7 @@ export class Tree {
   /** The machines whose step waits for a promise. */
   readonly paused = new Set<TreeMember>();
   /** Those who are told of each step of any of its children. */
-  watchers: Set<() => void> | undefined = undefined;
+  watchers: Set<(child: Run) => void> | undefined = undefined;
   #first: TreeMember | undefined = undefined;
   #last: TreeMember | undefined = undefined;
   #waiters: { member: TreeMember; resolve: () => void }[] = [];
