@@ -46,6 +46,9 @@ function attachPolicy(run: Run, services: Services): void {
   });
 }
 
+/** While `runs` is set, each machine that starts or is restored is added to it. */
+export const openings: { runs?: Set<Run> | undefined } = {};
+
 /** Makes a machine count as running, with no active state and no history yet. */
 export function open(run: Run): void {
   // First, so that a policy that fails to attach leaves the machine as it was.
@@ -61,6 +64,7 @@ export function open(run: Run): void {
   }
   noticeReplacedMethods(run.chart, run.cells);
   run.status = 'running';
+  openings.runs?.add(run);
 }
 
 /** Whether an event other than a start or a stop is to run. */

@@ -4,7 +4,7 @@ import type { Clock } from '../clock/clock.js';
 import { LINK, type HsmDefinition } from '../decorators/definition.js';
 import { isIn } from '../engine/configuration.js';
 import { emit } from '../engine/emit.js';
-import { open } from '../engine/event-loop.js';
+import { open, openings } from '../engine/event-loop.js';
 import { Resumption, captureImage, placeImage, resumeImages, type MachineImage } from '../engine/image.js';
 import { deliver, jobsOf } from '../engine/jobs.js';
 import type { StepListener } from '../engine/listener-set.js';
@@ -218,6 +218,17 @@ export class Host {
   /** Makes the machine count as stopped, with no exit action. What is sent to it goes to `onUnhandled`. */
   halt(): void {
     this.#run.status = 'stopped';
+  }
+}
+
+/** What a call gives, and the executors that it has started or restored. */
+export function noteStarts<T>(call: () => T): [result: T, started: ReadonlySet<object>] {
+  const outer = openings.runs;
+  const started = (openings.runs = new Set());
+  try {
+    return [call(), started];
+  } finally {
+    openings.runs = outer;
   }
 }
 

@@ -13,7 +13,7 @@ export {
   type ChildHandle,
   type TreeImage,
 } from './children.js';
-export { Host, hostOf, hostOfMachine, type RunningTask } from './host.js';
+export { Host, hostOf, hostOfMachine, noteStarts, type RunningTask } from './host.js';
 export { RemoteMachine } from './remote-machine.js';
 export { initialStates, presentStates, showStates, type ShownStates } from './shown-states.js';
 export { Simulator, applyRow, isDone } from './simulator.js';

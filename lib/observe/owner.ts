@@ -3,7 +3,7 @@ import { HsmError } from '../errors/hsm-error.js';
 import { Hsm } from '../executors/hsm.js';
 import { SingleThreadedHsm } from '../executors/single-threaded-hsm.js';
 import type { HsmOptions } from '../executors/types.js';
-import { Suspension, hostOf, type Host } from '../host/index.js';
+import { Suspension, hostOf, noteStarts, type Host } from '../host/index.js';
 import { immediate, inMicrotask } from '../policies/built-in.js';
 import { Props, type MachineProps } from './props.js';
 import { storeOf, type Store } from './store.js';
@@ -45,8 +45,11 @@ export class Owner {
     this.#props = new Props(this.#host);
     this.store = storeOf(hsm);
     this.store.isOwned = true;
-    // Nobody says when a render is dropped, or a server is done with one. If it is only slow, the mount resumes it.
-    if (hsm.status === 'running') inMicrotask(() => this.#life === 'new' && this.#suspend());
+  }
+
+  /** Nobody says when a render is dropped, or a server is done with one. If it is only slow, the mount resumes it. */
+  suspendUnlessRunSoon(): void {
+    inMicrotask(() => this.#life === 'new' && this.#suspend());
   }
 
   /** The options that were last given. */
@@ -170,11 +173,13 @@ function executorFor(machine: unknown, options: HsmOptions, latest: () => HsmOpt
 
 /** Calls a source, and gives the owner of its executor. Components that are given the same executor share one. @internal */
 export function ownerOf(source: unknown, options: OwnerOptions): Owner {
-  const made = make(source);
+  const [made, started] = noteStarts(() => make(source));
   const hsm = made instanceof Hsm ? (made as Hsm) : executorFor(made, options, () => owner.options);
   const { executor } = hostOf(hsm);
   const owner: Owner = owners.get(executor) ?? new Owner(hsm);
   owners.set(executor, owner);
+  // One that was running already is somebody else's, until a component mounts with it.
+  if (started.has(executor)) owner.suspendUnlessRunSoon();
   owner.update(options);
   return owner;
 }

@@ -209,6 +209,16 @@ describe("the life of a React component's machine", () => {
     });
   });
 
+  it('leaves the timers of an executor that was running already, if it is never mounted', async () => {
+    const hsm = started(Object.assign(new Checkout(log), { minimum: 0 }), { clock });
+    hsm.dispatch('pay');
+    const App = ({ children }: { children?: ReactNode }) => (useMachine(() => hsm), children);
+    serve(h(App));
+    await show(h(Suspense, null, h(App, null, h(Never))));
+    await flush();
+    expect([log, clock.pending]).to.deep.equal([['enter', 'charge'], 1]);
+  });
+
   it('goes on while Suspense hides it, and stops if it is unmounted then', async () => {
     let hsm!: Hsm<Checkout>;
     const App = () => void (hsm = useHsm(() => new Checkout(log), { clock, props: { minimum: 0 } }));
