@@ -15,11 +15,8 @@ export class Batcher<Item, Result> {
   readonly #waiting: Entry<Item, Result>[] = [];
   #isBusy = false;
 
-  /** `work` gives a result for each item, in their order. `limit` says how many the next batch may have. */
-  constructor(
-    private readonly work: (items: Item[]) => Promise<readonly Result[]>,
-    private readonly limit: () => number = () => MAX_ITEMS,
-  ) {}
+  /** `work` gives a result for each item, in their order. */
+  constructor(private readonly work: (items: Item[]) => Promise<readonly Result[]>) {}
 
   /** `size` is the number of characters that the item sends. */
   add(item: Item, size = 0): Promise<Result> {
@@ -36,9 +33,8 @@ export class Batcher<Item, Result> {
 
   #nextBatch(): Entry<Item, Result>[] {
     const waiting = this.#waiting;
-    const most = Math.min(waiting.length, this.limit(), MAX_ITEMS);
     let count = 1;
-    for (let size = waiting[0].size; count < most; count++) {
+    for (let size = waiting[0].size; count < Math.min(waiting.length, MAX_ITEMS); count++) {
       if ((size += waiting[count].size) > MAX_CHARACTERS) break;
     }
     return waiting.splice(0, count);

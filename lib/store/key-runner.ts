@@ -52,11 +52,6 @@ export class KeyRunner {
     private readonly followers: Followers,
   ) {}
 
-  /** How many keys have work under way in this store. */
-  get size(): number {
-    return this.#queues.size;
-  }
-
   /** Whether the key has work under way in this store. */
   isBusy(key: string): boolean {
     return this.#queues.has(key);

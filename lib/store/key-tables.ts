@@ -47,9 +47,6 @@ export interface Posting {
 /** How long a message is left to its sender, who knows its order among requests that are not in the inbox. */
 const SENDERS_TIME = 1000;
 
-/** A batch of this size is not worth dividing. */
-const SMALL_BATCH = 16;
-
 type Locking = { key: string; receipt: string | null };
 type Saving = readonly [Locked, Change];
 
@@ -75,16 +72,12 @@ function lockedOf(row: Row, token: number, oldest: InboxEntry | undefined): Lock
     dueAt: row.due_at === null ? null : Number(row.due_at),
     oldest,
     newestId: Number(row.newest),
-    answer: row.answer as string | null,
+    answer: (row.answer ?? null) as string | null,
   };
 }
 
 export class KeyTables {
-  readonly #locks = this.#batcher(
-    'volatile',
-    (items: Locking[]) => this.#lock(items),
-    () => this.#locksAtOnce(),
-  );
+  readonly #locks = this.#batcher('volatile', (items: Locking[]) => this.#lock(items));
   readonly #unlocks = this.#batcher('volatile', (items: Locked[]) => this.#unlock(items));
   readonly #saves = this.#batcher('durable', (items: Saving[]) => this.#save(items));
   readonly #posts = this.#batcher('durable', (items: Posting[]) => this.#post(items));
@@ -94,7 +87,6 @@ export class KeyTables {
   constructor(
     private readonly db: Connection,
     private readonly settings: Settings,
-    private readonly busyKeys: () => number,
   ) {}
 
   /** Locks and loads a key, unless another store has it. */
@@ -121,17 +113,8 @@ export class KeyTables {
     return this.#reads.add(key);
   }
 
-  #batcher<Item, Result>(
-    access: Access,
-    script: (items: Item[]) => Script<Result[]>,
-    limit?: () => number,
-  ): Batcher<Item, Result> {
-    return new Batcher((items) => this.db.run(access, () => script(items)), limit);
-  }
-
-  /** A server works on one half of the keys while their machines run for the other. In one batch, each would wait for the other. */
-  #locksAtOnce(): number {
-    return this.db.isServer ? Math.max(SMALL_BATCH, Math.ceil(this.busyKeys() / 2)) : Infinity;
+  #batcher<Item, Result>(access: Access, script: (items: Item[]) => Script<Result[]>): Batcher<Item, Result> {
+    return new Batcher((items) => this.db.run(access, () => script(items)));
   }
 
   *#lock(items: Locking[]): Script<(Locked | undefined)[]> {
@@ -139,32 +122,45 @@ export class KeyTables {
     const { name, owner, leaseTime } = this.settings;
     const token = ++this.#tokens;
     // In one order everywhere, so that two stores never wait for each other.
-    const sorted = items.toSorted((one, other) => (one.key < other.key ? -1 : 1));
-    const asked = db.rows(
-      { ...KEY, receipt: 'text' },
-      sorted.map(({ key, receipt }) => [name, key, receipt]),
-    );
+    const keys = items.map(({ key }) => key).sort();
     // A lock of its own is left over from a failure: a store takes one key's requests one at a time.
-    yield sql`
+    const taken = yield sql`
       INSERT INTO hsmith_locks AS l (machine, key, owner, token, expires_at)
-      SELECT r.machine, r.key, ${owner}, ${token}, ${db.now} + ${leaseTime} FROM ${asked}
-      WHERE (SELECT 1 FROM hsmith_locks h WHERE h.machine = r.machine AND h.key = r.key
+      SELECT ${name}, r.key, ${owner}, ${token}, ${db.now} + ${leaseTime}
+      FROM ${db.rows(
+        { key: 'text' },
+        keys.map((key) => [key]),
+      )}
+      WHERE (SELECT 1 FROM hsmith_locks h WHERE h.machine = ${name} AND h.key = r.key
         AND h.owner <> ${owner} AND h.expires_at > ${db.now}) IS NULL
       ORDER BY r.place
       ON CONFLICT (machine, key) DO UPDATE
       SET owner = excluded.owner, token = excluded.token, expires_at = excluded.expires_at
-      WHERE l.owner = excluded.owner OR l.expires_at <= ${db.now}`;
-    // A statement of its own, which sees all that the last holder of the lock saved.
-    const rows = yield sql`
-      SELECT r.key, m.due_at, m.summary, m.data,
-        (SELECT max(id) FROM hsmith_inbox WHERE machine = r.machine AND key = r.key) AS newest,
-        (SELECT answer FROM hsmith_receipts WHERE machine = r.machine AND key = r.key
-          AND id = r.receipt AND expires_at > ${Date.now()}) AS answer
-      FROM ${asked} LEFT JOIN hsmith_machines m ON m.machine = r.machine AND m.key = r.key
-      WHERE (SELECT token FROM hsmith_locks WHERE machine = r.machine AND key = r.key AND owner = ${owner}) = ${token}`;
+      WHERE l.owner = excluded.owner OR l.expires_at <= ${db.now}
+      RETURNING key`;
+    const held = taken.length < items.length ? new Set(taken.map(({ key }) => key)) : undefined;
+    // A statement of its own, which sees all that the last holder of a lock saved.
+    const rows = yield* this.#load(held ? items.filter(({ key }) => held.has(key)) : items);
     const oldest = yield* this.#oldestMessages(rows.filter(({ newest }) => newest !== null));
     const byKey = new Map(rows.map((row) => [row.key, lockedOf(row, token, oldest.get(row.key))]));
     return items.map(({ key }) => byKey.get(key));
+  }
+
+  *#load(items: readonly Locking[]): Script<Row[]> {
+    if (items.length === 0) return [];
+    const { name } = this.settings;
+    const asked = this.db.rows(
+      { key: 'text', receipt: 'text' },
+      items.map(({ key, receipt }) => [key, receipt]),
+    );
+    const answer = items.every(({ receipt }) => receipt === null)
+      ? sql``
+      : sql`, (SELECT answer FROM hsmith_receipts WHERE machine = ${name} AND key = r.key
+          AND id = r.receipt AND expires_at > ${Date.now()}) AS answer`;
+    return yield sql`
+      SELECT r.key, m.due_at, m.summary, m.data,
+        (SELECT max(id) FROM hsmith_inbox WHERE machine = ${name} AND key = r.key) AS newest ${answer}
+      FROM ${asked} LEFT JOIN hsmith_machines m ON m.machine = ${name} AND m.key = r.key`;
   }
 
   *#oldestMessages(machines: readonly Row[]): Script<Map<unknown, InboxEntry>> {
@@ -181,13 +177,12 @@ export class KeyTables {
 
   *#unlock(items: readonly Locked[]): Script<boolean[]> {
     const { name, owner } = this.settings;
-    const locks = items.map(({ key, token }) => [name, key, token]);
     const rows = yield sql`
-      DELETE FROM hsmith_locks WHERE owner = ${owner} AND (machine, key, token) IN
-        (SELECT machine, key, id FROM ${this.db.rows(NUMBERED, locks)})
-      RETURNING key`;
-    const held = new Set(rows.map(({ key }) => key));
-    return items.map(({ key }) => held.has(key));
+      DELETE FROM hsmith_locks
+      WHERE machine = ${name} AND key ${this.db.isAmong(items.map(({ key }) => key))} AND owner = ${owner}
+      RETURNING key, token`;
+    const tokens = new Map(rows.map(({ key, token }) => [key, Number(token)]));
+    return items.map(({ key, token }) => tokens.get(key) === token);
   }
 
   *#save(items: Saving[]): Script<boolean[]> {

@@ -45,7 +45,6 @@ function kindOf(error: unknown): FailureKind {
 class PostgresConnection implements Connection {
   readonly now = new Sql(['CAST(extract(epoch FROM statement_timestamp()) * 1000 AS bigint)']);
   readonly skipLocked = new Sql(['FOR UPDATE SKIP LOCKED']);
-  readonly isServer = true;
   readonly #begin: string;
   /** A lost connection with no listener would end the process. The query that meets the loss reports it. */
   readonly #ignore = (): void => undefined;
@@ -55,7 +54,9 @@ class PostgresConnection implements Connection {
     patience: number,
   ) {
     pool.on('error', this.#ignore);
+    // hsmith_locks looks empty to the planner, which would scan all its dead rows. Every write has an index.
     this.#begin = `BEGIN ISOLATION LEVEL READ COMMITTED;
+      SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off; SET LOCAL jit = off;
       SET LOCAL idle_in_transaction_session_timeout = ${Math.min(Math.ceil(patience), 2 ** 31 - 1)};
       SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'`;
   }
@@ -72,6 +73,10 @@ class PostgresConnection implements Connection {
     });
     pieces[values.length] += `) WITH ORDINALITY AS r(${Object.keys(columns).join(', ')}, place)`;
     return new Sql(pieces, values);
+  }
+
+  isAmong(texts: readonly string[]): Sql {
+    return new Sql(['= ANY(', '::text[])'], [texts]);
   }
 
   async run<Result>(access: Access, script: () => Script<Result>): Promise<Result> {

@@ -51,12 +51,12 @@ export interface Dialect {
   readonly skipLocked: Sql;
   /** A table `r` of these rows, with the further column `place` for their order. */
   rows(columns: Columns, rows: readonly Values[]): Sql;
+  /** Follows a column, to say that it is one of these. It is one scan of an index, where `rows` would be a join. */
+  isAmong(texts: readonly string[]): Sql;
 }
 
 /** A database, as one store uses it. */
 export interface Connection extends Dialect {
-  /** Whether it works while this process does something else. */
-  readonly isServer: boolean;
   /** Runs a script. It rejects with a `DatabaseFailure`. */
   run<Result>(access: Access, script: () => Script<Result>): Promise<Result>;
   /** Gives up all that the store holds of the driver, and leaves the driver open. */

@@ -56,7 +56,6 @@ function documentRows(names: readonly string[], rows: readonly Values[]): Sql {
 class SqliteConnection implements Connection {
   readonly now = new Sql(["CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER)"]);
   readonly skipLocked = new Sql(['']);
-  readonly isServer = false;
   readonly #statements = new Map<string, (values: readonly unknown[]) => Row[]>();
   #hasLog = false;
 
@@ -81,6 +80,10 @@ class SqliteConnection implements Connection {
       [`(SELECT j.key AS place, ${list.join(', ')} FROM json_each(`, ') AS j) AS r'],
       [JSON.stringify(rows)],
     );
+  }
+
+  isAmong(texts: readonly string[]): Sql {
+    return new Sql(['IN (SELECT value FROM json_each(', ') AS j)'], [JSON.stringify(texts)]);
   }
 
   run<Result>(access: Access, script: () => Script<Result>): Promise<Result> {

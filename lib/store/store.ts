@@ -63,7 +63,7 @@ class OpenStore implements Backend {
     private readonly connection: Connection,
     readonly settings: Settings,
   ) {
-    this.tables = new KeyTables(connection, settings, () => this.keys.size);
+    this.tables = new KeyTables(connection, settings);
     this.#work = new WorkTables(connection, settings);
     this.keys = new KeyRunner(this.tables, settings, {
       room: () => this.#activities.room,
