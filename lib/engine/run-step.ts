@@ -20,7 +20,7 @@ function end(run: Run, status: 'done' | 'stopped'): void {
   if (status === 'stopped') run.cells.fill(EMPTY, run.chart.top.lane);
   if (!services) return;
   if (status === 'stopped') services.data = undefined;
-  cancel(run, services.jobs?.keys() ?? []);
+  if (services.jobs) cancel(run, services.jobs.keys());
   try {
     services.scheduling.scheduler?.detach?.();
   } catch (cause) {

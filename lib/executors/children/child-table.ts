@@ -3,14 +3,14 @@ import { isActive } from '../../chart/chart.js';
 import type { ChildChannel, ChildrenNode, EventNode, Operation, StateNode } from '../../chart/nodes.js';
 import { MAX_LEVELS } from '../../engine/family.js';
 import { noteEffect } from '../../engine/completed-exits.js';
-import { LEAVE, START, STOP } from '../../engine/event-loop.js';
+import { LEAVE, STOP } from '../../engine/event-loop.js';
 import { fail } from '../../engine/failures.js';
 import { jobsOf } from '../../engine/jobs.js';
 import { report } from '../../engine/report.js';
 import { isBeforeCommit, type Step } from '../../engine/step.js';
 import { HsmError } from '../../errors/hsm-error.js';
 import { memberOf, type Child, type Member, type Offspring } from './member.js';
-import { allOf, requestOf } from './requests.js';
+import { allOf, requestOf, startChild } from './requests.js';
 
 const MAX_CHILDREN = 1_000_000;
 
@@ -65,8 +65,10 @@ export class ChildTable implements Offspring {
     const child = this.create(channel, key, input);
     this.add(child);
     if (mustWait) noteEffect(step, () => this.spawn(channel, key, input));
-    if (mustWait) this.#toStart.push(child);
-    else void requestOf(child, START);
+    if (!mustWait) startChild(child);
+    // An empty array would grow to 17 places.
+    else if (this.#toStart.length === 0) this.#toStart = [child];
+    else this.#toStart.push(child);
     this.member.noteChange();
     return child;
   }
@@ -171,7 +173,8 @@ export class ChildTable implements Offspring {
       if (child.cancelled) continue;
       const unowned = this.#lackOfOwner(child.channel);
       if (unowned) fail(step, unowned, this.member.run.chart.mountings[child.channel.set.owner].state);
-      void (unowned ? this.#stopAll([child]) : requestOf(child, START));
+      if (unowned) void this.#stopAll([child]);
+      else startChild(child);
     }
   }
 

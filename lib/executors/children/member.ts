@@ -42,7 +42,7 @@ function hasMoved({ cells }: Run, { plan }: Step, before: Cells): boolean {
   return hasEntered || cells.some((cell, index) => cell !== before[index]);
 }
 
-export class Member implements Family, TreeMember {
+export class Member implements Family, TreeMember, Scheduler {
   readonly services: Services;
   tree: Tree;
   /** Set if it is a child. */
@@ -55,6 +55,8 @@ export class Member implements Family, TreeMember {
   nextListed: TreeMember | undefined = undefined;
   /** Whether `CHILDREN_CHANGED` is in its queue. */
   awaitsChange = false;
+  /** A child is its own scheduler, and takes this from the root's. */
+  pacesDispatch = false;
   #awaitsTick = false;
   /** Where it was when it ran its exit actions ahead of its stop. */
   #exitedFrom: Cells | undefined = undefined;
@@ -151,8 +153,8 @@ export class Member implements Family, TreeMember {
         'ENDED',
         `The child ${this.child.key} has ended, and cannot start again. Spawn another.`,
       );
-    const pacesDispatch = this.tree.root.services.scheduling.scheduler?.pacesDispatch === true;
-    return { wake: () => this.wake(), pacesDispatch };
+    this.pacesDispatch = this.tree.root.services.scheduling.scheduler?.pacesDispatch === true;
+    return this;
   }
 
   wake(): void {

@@ -7,7 +7,15 @@ import { enqueue } from '../../engine/sending.js';
 import type { Outcome } from '../../engine/step.js';
 import type { Child } from './member.js';
 
-/** Starts a child, stops it, or has it run its exit actions. For the last two, gives a promise if that has yet to end. */
+/** Starts a child that has just been made. */
+export function startChild({ member: { run } }: Child): void {
+  if (run.status !== 'idle') return;
+  if (run.activeStep) enqueue(run, START, undefined, undefined, captureContext());
+  else handle(run, START, undefined, undefined);
+  runEventLoop(run);
+}
+
+/** Stops a child, or has it run its exit actions. Gives a promise if that has yet to end. */
 export function requestOf(
   { member: { run, services } }: Child,
   event: EventNode,
@@ -30,7 +38,7 @@ export function requestOf(
     handle(run, event, undefined, sender);
   }
   runEventLoop(run);
-  if (isOver || event === START || !run.awaitsActions) return undefined;
+  if (isOver || !run.awaitsActions) return undefined;
   return run.watchWait('stop', new Promise<void>((done) => (resolve = done)));
 }
 
