@@ -17,6 +17,9 @@ export function compileMachines() {
   rmSync(here('dist'), { recursive: true, force: true });
   mkdirSync(here('dist/node_modules'), { recursive: true });
   symlinkSync(here('..'), here('dist/node_modules/hsmith'), 'junction');
+  mkdirSync(here('dist/node_modules/empty'));
+  writeFileSync(here('dist/node_modules/empty/package.json'), '{ "exports": "./index.js" }');
+  writeFileSync(here('dist/node_modules/empty/index.js'), '');
   for (const [name, workload] of Object.entries(workloads))
     compile(name === 'cd' ? read('cd-player.ts') : decoratedSource(workload), `${name}.standard.js`);
   compile(read('cd-player.ts'), 'cd.legacy.js', { experimentalDecorators: true });

@@ -1,2 +1,2 @@
-// No machine at all: only the one package that hsmith cannot do without.
-import 'reflect-metadata/lite';
+// No machine at all: only finding and loading a package with nothing in it.
+import 'empty';
