@@ -60,7 +60,8 @@ export function mountMachine(link: Link, machine: HsmDefinition, synchronous: bo
       }
     }
     const cells = (link.linkedRun.cells = chart.blankCells.slice());
-    for (let index = 0; index < instances.length; index++) {
+    // A subclass may have fewer sub-machines than `instances` was made for.
+    for (let index = 0; index < chart.mountings.length; index++) {
       const instance = (cells[index] = instances[index]);
       const mounting = chart.mountings[index];
       const handles = (mounting.missingHandles ??= checkFields(instance, mounting));

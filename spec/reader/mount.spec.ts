@@ -86,6 +86,19 @@ describe('mounting', () => {
     expect(chartOf(pair).states).to.have.length(chartOf(Pair).states.length + 1);
   });
 
+  it("takes a field's subclass that has fewer sub-machines than its base", () => {
+    class Nested extends HsmDefinition {
+      @State({ machine: Pair }) Inner!: HsmDefinition;
+    }
+    class Shallow extends Nested {
+      @State({ machine: Switch }) override Inner = new Switch();
+    }
+    class Outer extends HsmDefinition {
+      @State({ machine: Nested }) Part = new Shallow();
+    }
+    expect(started(new Outer()).activeStates).to.deep.equal(['Part.Inner.Off']);
+  });
+
   it("charts a field's subclass before the mounting, and changes nothing", () => {
     const pair = new Pair();
     expect(chartOf(pair)).to.equal(chartOf(Pair));
