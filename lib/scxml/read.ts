@@ -67,7 +67,7 @@ class Loader {
   }
 
   instantiate(text: string, file: string, folder: string | undefined): HsmDefinition {
-    const type = this.#load(parseElements(text, file), folder);
+    const type = this.#loadText(text, file, folder);
     for (const child of this.#invoked) {
       try {
         this.#loadFile(child);
@@ -81,13 +81,17 @@ class Loader {
   }
 
   #loadFile(file: string): Runnable {
-    const type = this.#files.get(file) ?? this.#load(parseElements(readText(file), file), path.dirname(file));
+    const type = this.#files.get(file) ?? this.#loadText(readText(file), file, path.dirname(file));
     this.#files.set(file, type);
     return type;
   }
 
-  #load(root: Element, folder: string | undefined): Runnable {
+  #loadText(text: string, file: string, folder: string | undefined): Runnable {
     const departures = new Departures('running');
+    return this.#load(parseElements(text, file, departures), folder, departures);
+  }
+
+  #load(root: Element, folder: string | undefined, departures = new Departures('running')): Runnable {
     const includer = new Includer(root, folder, departures);
     const all = conform(root, includer, departures);
     const folderOf = (element: Element): string | undefined => includer.folderOf(element);
@@ -117,10 +121,8 @@ class Loader {
         if (inline) return inline;
         const content = childNamed(invoke, 'content');
         if (!content) throw new Error('it has neither a src nor <content>.');
-        return this.#load(
-          parseElements((markup ?? (content.markup() || content.text)).trim(), 'content'),
-          folderOf(invoke),
-        );
+        const text = markup ?? (content.markup() || content.text);
+        return this.#loadText(text.trim(), 'content', folderOf(invoke));
       },
     };
     const inner = [...children.values()].flatMap((child) => this.#documents.get(child) ?? []);

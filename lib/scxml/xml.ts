@@ -220,7 +220,9 @@ export function parseElements(source: string, file: string, departures?: Departu
       if (owner === undefined) attributes[local] = value;
       else if (scope[`xmlns:${owner}`] === HSMITH_NAMESPACE) attributes[`hsmith:${local}`] = value;
       else if (scope[`xmlns:${owner}`] === SCXML_NAMESPACE && namespace === SCXML_NAMESPACE) {
-        departures?.warn(place, `${key} has a prefix. It is read as ${local}.`, `prefixed ${local}`);
+        const reading = Object.hasOwn(node.attributes, local) ? 'ignored in favour of' : 'read as';
+        const warning = `${key} has a prefix. It is ${reading} ${local}.`;
+        departures?.warn(place, warning, warning);
         attributes[local] ??= value;
       }
     }

@@ -219,6 +219,24 @@ describe('SCXML that is drawn with a warning, and refused for running', () => {
     expect((await draw(text)).rows).to.deep.equal(['a e > a']);
   });
 
+  it("says how it reads an attribute with SCXML's prefix, also in a chart that is to run", () => {
+    for (const [attributes, reading, state] of [
+      ['s:target="b"', 'read as', 'b'],
+      ['s:target="b" target="a"', 'ignored in favour of', 'a'],
+    ]) {
+      const text = scxml(
+        `<state id="a"><transition event="e" ${attributes}/></state><state id="b"/>`,
+        'xmlns:s="http://www.w3.org/2005/07/scxml"',
+      );
+      const warnings: ScxmlWarning[] = [];
+      const hsm = new SingleThreadedHsm(parseScxml(text, { onWarning: (each) => warnings.push(each) }));
+      hsm.start();
+      hsm.dispatch('e');
+      expect(hsm.activeStates).to.deep.equal([state]);
+      expect(warnings.join()).to.contain(`s:target has a prefix. It is ${reading} target.`);
+    }
+  });
+
   it('still refuses XML whose meaning is open, at its line', async () => {
     for (const body of ['<state id="a></state><state id="b"/>', '<state id="a">', '<state id="&nbsp;"/>'])
       expect(await failureOf(() => draw(scxml(`<!-- -- -->\n${body}`))), body).to.include({
