@@ -31,7 +31,9 @@ export const sparseMaps = {
           return previous?.[1] !== source || previous?.[2] !== sourceLine || CALL.test(lines[line]);
         }),
       );
-      files[sourcemapFileName].source = JSON.stringify({ ...map, mappings: encode(kept) });
+      // Functions keep their names. Given those of a map, Node would name a frame after a token near it.
+      const mappings = encode(kept.map((segments) => segments.map((segment) => segment.slice(0, 4))));
+      files[sourcemapFileName].source = JSON.stringify({ ...map, names: [], mappings });
     }
   },
 };

@@ -60,7 +60,7 @@ describe("the package's files", () => {
     for (const { file, code } of frames) expect(`${file} ${code}`).to.match(/\.ts (new )?[#\w.]+\(/);
   });
 
-  it('name each function of the core in a stack trace, with no source map', () => {
+  it('name each function of the core in a stack trace, with or without source maps', () => {
     const program = `
       import { AsynchronousHsm, defineMachine, from } from 'hsmith';
       Error.stackTraceLimit = Infinity;
@@ -69,8 +69,11 @@ describe("the package's files", () => {
       const hsm = new AsynchronousHsm(new Lamp());
       await hsm.start();
       await hsm.dispatch('press');`;
-    const stack = node(project({ 'main.js': program }, bare()), 'main.js');
-    const names = [...stack.matchAll(/at (\S+) .*core\.js/g)].map(([, name]) => name);
+    const folder = project({ 'main.js': program }, bare());
+    const namesWith = (...flags: string[]) =>
+      [...node(folder, ...flags, 'main.js').matchAll(/at (\S+) .*hsmith.dist/g)].map(([, name]) => name);
+    const names = namesWith();
+    expect(namesWith('--enable-source-maps')).to.deep.equal(names);
     expect(names).to.include.members(['execute', 'AsynchronousHsm.dispatch']);
     expect(names.filter((name) => /(^|[.#])\w\w?$/.test(name))).to.deep.equal([]);
   });
