@@ -26,7 +26,7 @@ import type {
   SavedTimer,
   SavedTree,
 } from './snapshot.js';
-import { nameOf, rowOf } from './tasks.js';
+import { inFiringOrder, nameOf, rowOf, type OrderedTimer } from './tasks.js';
 
 export { fieldValuesOf };
 export { toSnapshot } from './write.js';
@@ -123,13 +123,11 @@ function itemOf(
 
 type SavedTasks = Pick<SavedMachine, 'timers' | 'activities'> & { ids?: Map<Task, number> | undefined };
 
-const LAST = Number.MAX_VALUE;
-
 /** The timers and activities of the active states; and if the queue may name them, the number that each was given. */
 function tasksOf(
   host: Host,
   { status, cells, tasks, queue }: MachineImage,
-  { numbering, isTree }: Capturing,
+  { numbering, turns }: Capturing,
 ): SavedTasks {
   const { chart } = host;
   const { statesWithTasks } = outlineOf(chart);
@@ -138,7 +136,7 @@ function tasksOf(
   const images = new Map<Task, TaskImage>();
   for (const image of tasks) images.set(image.task, image);
   const ids = queue.length > 0 ? new Map<Task, number>() : undefined;
-  const timers: [SavedTimer, order: number][] = [];
+  const timers: OrderedTimer[] = [];
   const activities: SavedMachine['activities'] = [];
   for (const state of statesWithTasks) {
     if (!isActive(cells, state)) continue;
@@ -151,13 +149,12 @@ function tasksOf(
         const payload = neededOf(image?.payload, task.method.fn.length > 1);
         activities.push({ id, state: state.id, name: nameOf(chart, task), running, payload });
       } else {
-        const timer = timerOf(chart, task, image, id, isTree);
+        const timer = timerOf(chart, task, image, id, turns !== undefined);
         timers.push([timer, timer.due === null ? id : (image?.order ?? 0)]);
       }
     }
   }
-  timers.sort((one, other) => (one[0].due ?? LAST) - (other[0].due ?? LAST) || one[1] - other[1]);
-  return { timers: timers.map((entry) => entry[0]), activities, ids };
+  return { timers: inFiringOrder(timers), activities, ids };
 }
 
 function byId(data: ReadonlyMap<StateNode, unknown>): Record<string, unknown> {
@@ -168,7 +165,7 @@ function byId(data: ReadonlyMap<StateNode, unknown>): Record<string, unknown> {
 interface Capturing {
   readonly version: number;
   readonly numbering: Numbering;
-  readonly isTree: boolean;
+  /** Set if the root has a set of children. */
   readonly turns: ReadonlyMap<object, number> | undefined;
 }
 
@@ -233,11 +230,9 @@ function captureMachine(host: Host, capturing: Capturing): SavedTree {
  * Throws if a child is in the middle of a step.
  */
 export function capture(host: Host, version: number, numbering: Numbering): SavedTree {
-  const isTree = host.chart.children.length > 0 && childrenOf(host).length > 0;
   return captureMachine(host, {
     version,
     numbering,
-    isTree,
-    turns: isTree ? turnsOf(host) : undefined,
+    turns: host.chart.children.length > 0 ? turnsOf(host) : undefined,
   });
 }

@@ -55,7 +55,9 @@ function fitTasks(
     ids.add(entry.id);
     const state = stateNamed(chart, entry.state);
     // A state that a migration has left takes its work with it.
-    if (isLive(state) && !byState.get(state)?.push(entry)) byState.set(state, [entry]);
+    if (!isLive(state)) return;
+    if (!byState.has(state)) byState.set(state, []);
+    byState.get(state)?.push(entry);
   };
   saved.timers.forEach(add);
   saved.activities.forEach(add);

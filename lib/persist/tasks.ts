@@ -78,6 +78,17 @@ export const nameOf = (chart: Chart, task: Task): string => wordingOf(chart, tas
 /** The row of a timer, in words. */
 export const rowOf = (chart: Chart, timer: Timer): string => wordingOf(chart, timer).row;
 
+/** A timer, with its place among those of the same deadline. */
+export type OrderedTimer = [SavedTimer, order: number];
+
+const NEVER = Number.MAX_VALUE;
+
+/** The next to fire first. */
+export function inFiringOrder(timers: OrderedTimer[]): SavedTimer[] {
+  timers.sort((one, other) => (one[0].due ?? NEVER) - (other[0].due ?? NEVER) || one[1] - other[1]);
+  return timers.map((entry) => entry[0]);
+}
+
 /** A way in which a saved entry may be a task. */
 type Likeness = (saved: { name: string; row?: string }, wording: Wording) => boolean;
 
@@ -97,12 +108,11 @@ const TIMER_LIKENESS: readonly Likeness[] = [
 
 /** Whether the table is as it was, though a minifier may have renamed its functions or swapped their names. */
 function isUnedited(entries: readonly SavedTask[], live: readonly Wording[]): boolean {
-  const hasMoved = (saved: SavedTask, index: number): boolean =>
-    !isSame(saved, live[index]) && live.some((other) => other.hasTellingNames && isSame(saved, other));
-  return (
-    entries.length === live.length &&
-    entries.every((saved, index) => isSameButForFunctions(saved, live[index]) && !hasMoved(saved, index))
-  );
+  const hasMoved = (saved: SavedTask): boolean =>
+    live.some((other) => other.hasTellingNames && isSame(saved, other));
+  const isInPlace = (saved: SavedTask, index: number): boolean =>
+    isSame(saved, live[index]) || (isSameButForFunctions(saved, live[index]) && !hasMoved(saved));
+  return entries.length === live.length && entries.every(isInPlace);
 }
 
 function pair(
@@ -131,22 +141,6 @@ function pair(
   return [entries.filter((saved) => !pairs.has(saved)), added];
 }
 
-/** Pairs a state's entries with its tasks if they are word for word the same, as they nearly always are. */
-function pairUnchanged(
-  chart: Chart,
-  { tasks }: StateNode,
-  entries: readonly SavedTask[],
-  pairs: Map<SavedTask, Task>,
-): boolean {
-  const isAsSaved = (saved: SavedTask, index: number): boolean =>
-    'running' in saved === Boolean(tasks[index].method) && isSame(saved, wordingOf(chart, tasks[index]));
-  if (entries.length !== tasks.length || !entries.every(isAsSaved)) return false;
-  for (let index = 1; index < entries.length; index++)
-    if (entries[index].id < entries[index - 1].id) return false;
-  entries.forEach((saved, index) => pairs.set(saved, tasks[index]));
-  return true;
-}
-
 /** Adds to `pairs` the task of a state that each saved entry stands for, if it still has one. */
 export function matchTasks(
   chart: Chart,
@@ -154,7 +148,6 @@ export function matchTasks(
   entries: readonly SavedTask[],
   pairs: Map<SavedTask, Task>,
 ): void {
-  if (pairUnchanged(chart, state, entries, pairs)) return;
   // Equals pair off in the order of the table. Activities are saved in it, and timers are numbered in it.
   pair(
     chart,

@@ -3,7 +3,8 @@ import type { Chart } from '../chart/chart.js';
 import { outlineOf } from './identity.js';
 import { stringifyPlain } from './plain.js';
 import { assertSize, maxSizeOf } from './read.js';
-import type { ChildSummary, SaveOptions, SavedChild, SavedTimer, SavedTree, Snapshot } from './snapshot.js';
+import type { ChildSummary, SaveOptions, SavedChild, SavedTree, Snapshot } from './snapshot.js';
+import { inFiringOrder, type OrderedTimer } from './tasks.js';
 import { descendantsOf, forEachValue } from './tree.js';
 import { encode, holdsInstance, type Labelled } from './values.js';
 
@@ -37,7 +38,7 @@ function summaryOf(child: SavedChild, parent: number | undefined): ChildSummary 
 class Layout {
   readonly children: ChildSummary[] = [];
   readonly childValues: object[] = [];
-  readonly #timers: [SavedTimer, order: number][] = [];
+  readonly timers: OrderedTimer[] = [];
 
   constructor(root: SavedTree) {
     this.#add(root);
@@ -46,22 +47,13 @@ class Layout {
   /** Adds a machine and all below it. `index` is its place in `children`, unless it is the root. */
   #add(saved: SavedTree, index?: number): void {
     for (const { order = 0, ...timer } of saved.timers)
-      this.#timers.push([index === undefined ? timer : { ...timer, child: index }, order]);
+      this.timers.push([index === undefined ? timer : { ...timer, child: index }, order]);
     for (const child of saved.children) {
       const values = child.input === undefined ? {} : { input: child.input };
       addParts(values, child, ALL_PARTS);
       this.childValues.push(values);
       this.#add(child, this.children.push(summaryOf(child, index)) - 1);
     }
-  }
-
-  /** The next to fire first. */
-  sortedTimers(): SavedTimer[] {
-    const last = Number.MAX_VALUE;
-    this.#timers.sort(
-      ([one, first], [other, second]) => (one.due ?? last) - (other.due ?? last) || first - second,
-    );
-    return this.#timers.map(([timer]) => timer);
   }
 }
 
@@ -105,10 +97,11 @@ function countOfHistory(history: Snapshot['history'] | undefined): number {
 export function toSnapshot(chart: Chart, saved: SavedTree, options: SaveOptions): Snapshot {
   const { version, status, active, history, fields, activities, held, queue } = saved;
   const { landmarks, layout, format } = outlineOf(chart);
-  const tree = saved.children.length > 0 ? new Layout(saved) : undefined;
+  const tree = chart.children.length > 0 ? new Layout(saved) : undefined;
+  const count = tree?.children.length ?? 0;
   const values: Record<string, unknown> = { fields, activities, held, queue };
   if (format > 1) addParts(values, saved, FORMAT_2_PARTS);
-  if (tree) values.children = tree.childValues;
+  if (tree && count > 0) values.children = tree.childValues;
   const plain = stringifyPlain(values, 2);
   const data = plain ?? encode(values, labelledIn(saved));
   const snapshot: Snapshot = {
@@ -118,13 +111,12 @@ export function toSnapshot(chart: Chart, saved: SavedTree, options: SaveOptions)
     status,
     active,
     history,
-    timers: tree ? tree.sortedTimers() : saved.timers,
+    timers: tree ? inFiringOrder(tree.timers) : saved.timers,
     landmarks: landmarks.slice(),
     layout,
     data,
   };
-  if (tree) snapshot.children = tree.children;
-  const count = tree?.children.length ?? 0;
+  if (tree && count > 0) snapshot.children = tree.children;
   if (sizeBoundOf(snapshot) > maxSizeOf(count, options))
     assertSize(JSON.stringify(snapshot).length, count, options);
   return snapshot;
