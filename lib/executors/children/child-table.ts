@@ -172,9 +172,12 @@ export class ChildTable implements Offspring {
     for (const child of due) {
       if (child.cancelled) continue;
       const unowned = this.#lackOfOwner(child.channel);
-      if (unowned) fail(step, unowned, this.member.run.chart.mountings[child.channel.set.owner].state);
-      if (unowned) void this.#stopAll([child]);
-      else startChild(child);
+      if (unowned) {
+        fail(step, unowned, this.member.run.chart.mountings[child.channel.set.owner].state);
+        void this.#stopAll([child]);
+      } else {
+        startChild(child);
+      }
     }
   }
 

@@ -3,16 +3,21 @@ import type { EventNode } from '../../chart/nodes.js';
 import { captureContext } from '../../engine/async-context.js';
 import { LEAVE, START, handle, runEventLoop } from '../../engine/event-loop.js';
 import { report } from '../../engine/report.js';
+import type { Run } from '../../engine/run.js';
 import { enqueue } from '../../engine/sending.js';
-import type { Outcome } from '../../engine/step.js';
+import type { Outcome, Waiter } from '../../engine/step.js';
 import type { Child } from './member.js';
+
+/** Runs an event now, or if the child is in a step, after that. */
+function submit(run: Run, event: EventNode, sender?: Waiter): void {
+  if (run.activeStep) enqueue(run, event, undefined, sender, captureContext());
+  else handle(run, event, undefined, sender);
+  runEventLoop(run);
+}
 
 /** Starts a child that has just been made. */
 export function startChild({ member: { run } }: Child): void {
-  if (run.status !== 'idle') return;
-  if (run.activeStep) enqueue(run, START, undefined, undefined, captureContext());
-  else handle(run, START, undefined, undefined);
-  runEventLoop(run);
+  if (run.status === 'idle') submit(run, START);
 }
 
 /** Stops a child, or has it run its exit actions. Gives a promise if that has yet to end. */
@@ -31,13 +36,8 @@ export function requestOf(
     resolve?.();
   };
   sender.takesNoError = true;
-  if (run.activeStep) {
-    enqueue(run, event, undefined, sender, captureContext());
-    if (event === LEAVE) services.scheduling.draining = true;
-  } else {
-    handle(run, event, undefined, sender);
-  }
-  runEventLoop(run);
+  if (event === LEAVE && run.activeStep) services.scheduling.draining = true;
+  submit(run, event, sender);
   if (isOver || !run.awaitsActions) return undefined;
   return run.watchWait('stop', new Promise<void>((done) => (resolve = done)));
 }
