@@ -7,6 +7,7 @@ import { assertPersistable } from '../persist/capture.js';
 import { microtask } from '../policies/built-in.js';
 import { ACTION_TIMEOUT, type Options } from './options.js';
 
+/** The default, given by name: an executor that has to add it gets options of a new shape each time, which is slow. */
 const POLICY = /* @__PURE__ */ microtask();
 
 /** What is not an `HsmError` already has come from `create`, or from a function that makes a child. */

@@ -138,9 +138,9 @@ export class KeyTables {
       SET owner = excluded.owner, token = excluded.token, expires_at = excluded.expires_at
       WHERE l.owner = excluded.owner OR l.expires_at <= ${db.now}
       RETURNING key`;
-    const held = taken.length < items.length ? new Set(taken.map(({ key }) => key)) : undefined;
+    const held = new Set(taken.map(({ key }) => key));
     // A statement of its own, which sees all that the last holder of a lock saved.
-    const rows = yield* this.#load(held ? items.filter(({ key }) => held.has(key)) : items);
+    const rows = yield* this.#load(items.filter(({ key }) => held.has(key)));
     const oldest = yield* this.#oldestMessages(rows.filter(({ newest }) => newest !== null));
     const byKey = new Map(rows.map((row) => [row.key, lockedOf(row, token, oldest.get(row.key))]));
     return items.map(({ key }) => byKey.get(key));
